@@ -1,0 +1,60 @@
+"""The decorators behind every hot loop, and the bit operations that numba lacks."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import intrinsic, register_jitable
+
+from workbench.solvers.sources import source_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing: callers pass in scratch arrays. That lets reference counting be
+# switched off, which otherwise costs two atomic operations for each array in each call.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+class _SourceKeyedCache(FunctionCache):
+    """numba's own cache would miss an edit to a called function in another file."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = source_digest(function.__module__, within="workbench.solvers.")
+        self._cache_file = IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # A full disk only costs the next run a compilation.
+            super().save_overload(sig, data)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where a folder is writable."""
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):
+        dispatcher._cache = _SourceKeyedCache(function)
+    return dispatcher
+
+
+def step(function: Function) -> Function:
+    """Let kernels call a function, inlined. Called from Python, it stays plain Python."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def _lowest_bit(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.int64), generate
+
+
+#: The position of the lowest set bit of a 64-bit word.
+lowest_bit: Any = _lowest_bit

@@ -1,0 +1,51 @@
+"""A multi-manned line in whole numbers, as its solvers see it."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.lines import MultiMannedLine
+from workbench.lines.quantities import Number, exact
+from workbench.solvers.arcs import Arcs, arcs_of
+from workbench.solvers.costs import whole_units
+
+
+class Arrays(NamedTuple):
+    """A worker costs the highest `pay` among their tasks, under either objective."""
+
+    arcs: Arcs
+    times: np.ndarray
+    pay: np.ndarray
+    station_cost: int
+    cycle: int
+    crew: int
+
+
+@lru_cache(maxsize=32)  # A study solves the same few lines thousands of times.
+def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Fraction]:
+    """Return the arrays, and the score that one unit of their costs stands for."""
+    tasks = len(line.graph)
+    if line.objective == "time":
+        amounts = [Fraction(1, tasks + 1), *[Fraction(1)] * tasks]
+    else:
+        cycle, equipment = exact(line.cycle), exact(line.worker_cost)
+        amounts = [exact(line.station_cost), *(cycle * exact(w) + equipment for w in line.wages)]
+    (station_cost, *pay), unit = whole_units(amounts, 2 * tasks)
+    arrays = Arrays(
+        arcs_of(line.graph),
+        np.array(line.ticks(line.times), np.int64),
+        np.array(pay, np.int64),
+        station_cost,
+        line.cycle_ticks,
+        min(line.max_workers, tasks),
+    )
+    return arrays, unit
+
+
+def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
+    """Return the function that turns a kernel's cost into the line's objective."""
+    unit = arrays_of(line)[1]
+    return lambda cost: line.objective_of(int(cost) * unit)
