@@ -1,0 +1,28 @@
+"""One figure a function. Each takes an optional `ax` and returns it; panels return a figure."""
+
+from workbench.plots.balances import cost_breakdown, gantt, loads
+from workbench.plots.convergence import convergence
+from workbench.plots.effects import interaction, interactions, main_effect, main_effects
+from workbench.plots.overview import plot
+from workbench.plots.precedence import precedence
+from workbench.plots.range_diagram import range_diagram
+from workbench.plots.residuals import residuals
+from workbench.plots.series import series
+from workbench.plots.style import save
+
+__all__ = [
+    "convergence",
+    "cost_breakdown",
+    "gantt",
+    "interaction",
+    "interactions",
+    "loads",
+    "main_effect",
+    "main_effects",
+    "plot",
+    "precedence",
+    "range_diagram",
+    "residuals",
+    "save",
+    "series",
+]

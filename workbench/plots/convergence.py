@@ -1,0 +1,35 @@
+"""How searches improve with effort."""
+
+from collections.abc import Mapping
+
+from matplotlib.axes import Axes
+
+from workbench.errors import refuse_unknown
+from workbench.plots.style import axes, colour, literal, styled
+from workbench.solvers import Result
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+@styled
+def convergence(
+    results: Result | Mapping[str, Result], ax: Axes | None = None, by: str = "evaluations"
+) -> Axes:
+    """Draw the best value so far against "evaluations" or "seconds"."""
+    refuse_unknown("effort", [by], ["evaluations", "seconds"])
+    named = {results.solver: results} if isinstance(results, Result) else results
+    ax = axes(ax, 7, 3.4)
+    for position, (name, result) in enumerate(named.items()):
+        if not result.trace:
+            continue
+        efforts = [*(getattr(point, by) for point in result.trace), getattr(result, by)]
+        values = [point.value for point in (*result.trace, result.trace[-1])]
+        dashes = _DASHES[position % len(_DASHES)]
+        ax.step(efforts, values, dashes, where="post", color=colour(position), label=literal(name))
+        ax.set_ylabel(f"best {result.trace_of} so far")
+        if min(efforts) > 0:
+            ax.set_xscale("log")
+    ax.set_xlabel(by)
+    ax.grid(axis="y")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return ax

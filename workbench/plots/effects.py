@@ -1,0 +1,106 @@
+"""Main-effect and interaction plots, with confidence intervals from the model's error term."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from workbench.markup import show, show_p
+from workbench.plots.style import GREY, MARKERS, axes, colour, literal, panels, styled
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from workbench.stats import Analysis
+
+
+@styled
+def main_effect(analysis: "Analysis", factor: str, ax: Axes | None = None) -> Axes:
+    """Draw the mean response at each level of one factor."""
+    ax, data = axes(ax, 3.6, 3), analysis.model.data
+    ax.axhline(data.values.mean() + data.offset, color=GREY, linestyle=":", linewidth=1)
+    _profile(ax, analysis.means(factor), data.levels[factor], 0, 0.0)
+    _label(ax, analysis, factor, factor)
+    return ax
+
+
+@styled
+def main_effects(analysis: "Analysis", factors: Sequence[str] | None = None) -> Figure:
+    """Draw several main effects on one scale."""
+    names = list(factors or analysis.factors)
+    figure, grid = panels(len(names), 2.7, 2.6, sharey=True)
+    for name, ax in zip(names, grid, strict=True):
+        main_effect(analysis, name, ax)
+        _inner_label_off(ax)
+    return figure
+
+
+@styled
+def interaction(analysis: "Analysis", across: str, lines: str, ax: Axes | None = None) -> Axes:
+    """Draw the mean response across one factor, with a line for each level of another."""
+    ax, levels = axes(ax, 4.6, 3.3), analysis.model.data.levels
+    means, count = analysis.means(lines, across), len(levels[lines])
+    for position, level in enumerate(levels[lines]):
+        dodge = 0.2 * (position - (count - 1) / 2) / count
+        label = literal(show(level), 18)
+        _profile(ax, means.xs(level, level=0), levels[across], position, dodge, label=label)
+    _label(ax, analysis, across, f"{across}:{lines}", f"{lines}:{across}")
+    ax.legend(
+        title=literal(lines),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.22),
+        ncols=min(count, 3 if count != 4 else 2),
+        fontsize=8.5,
+        title_fontsize=8.5,
+        columnspacing=0.9,
+        handlelength=1.2,
+        handletextpad=0.4,
+    )
+    return ax
+
+
+@styled
+def interactions(analysis: "Analysis", pairs: Sequence[Sequence[str]]) -> Figure:
+    """Draw several interactions; in each, the factor with more levels runs across."""
+    figure, grid = panels(len(pairs), 2.9, 3.3)
+    for pair, ax in zip(pairs, grid, strict=True):
+        across, lines = sorted(pair, key=lambda name: -len(analysis.model.data.levels[name]))
+        interaction(analysis, across, lines, ax)
+        _inner_label_off(ax)
+    return figure
+
+
+def _profile(
+    ax: Axes, means: "pd.DataFrame", levels: list[Any], index: int, dodge: float, **options: Any
+) -> None:
+    ax.errorbar(
+        np.array([levels.index(level) for level in means.index]) + dodge,
+        means["mean"],
+        means["high"] - means["mean"],
+        color=colour(index),
+        marker=MARKERS[index % len(MARKERS)],
+        markersize=4.5,
+        linewidth=1.2,
+        capsize=2.5,
+        **options,
+    )
+
+
+def _label(ax: Axes, analysis: "Analysis", across: str, *term_names: str) -> None:
+    labels = [literal(show(level), 24) for level in analysis.model.data.levels[across]]
+    tilted = sum(map(len, labels)) + len(labels) > 26
+    slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if tilted else {}
+    ax.set_xticks(range(len(labels)), labels, **slant)
+    ax.set(xlabel=literal(across), xlim=(-0.4, len(labels) - 0.6))
+    ax.set_ylabel(f"mean {literal(analysis.response)}")
+    ax.grid(axis="y")
+    for row in analysis.anova[analysis.anova["term"].isin(term_names)].itertuples():
+        p = show_p(row.p)
+        ax.set_title(f"F = {row.F:.1f}, p {p if '<' in p else '= ' + p}", size=9)
+
+
+def _inner_label_off(ax: Axes) -> None:
+    if (place := ax.get_subplotspec()) and not place.is_first_col():
+        ax.set_ylabel("")

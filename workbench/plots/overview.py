@@ -1,0 +1,18 @@
+"""The picture that suits an object best."""
+
+from matplotlib.axes import Axes
+
+from workbench.errors import InputError
+from workbench.lines import Line
+from workbench.plots.balances import gantt
+from workbench.plots.precedence import precedence
+from workbench.solvers import Result
+
+
+def plot(subject: Line | Result, ax: Axes | None = None) -> Axes:
+    """Draw a line's precedence graph, or a result's Gantt chart."""
+    if isinstance(subject, Result):
+        return gantt(subject, ax)
+    if isinstance(subject, Line):
+        return precedence(subject, ax)
+    raise InputError(f"plot draws a line or a result, not {type(subject).__name__}")

@@ -1,0 +1,109 @@
+"""The one look of all figures, with a palette that colour-blind readers can tell apart."""
+
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from workbench.errors import InputError
+
+_PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 3, 4, 9, 5, 8, 6, 7)]
+MARKERS = "osD^vPX*<>"
+INK, GREY, PALE = "#222222", "#8a8a8a", "#ececec"
+_STYLE: Any = {
+    **sns.axes_style("ticks"),
+    "font.family": "DejaVu Sans",
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=_PALETTE),
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 10),
+    "grid.color": PALE,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "figure.constrained_layout.hspace": 0.08,
+    "pdf.fonttype": 42,
+}
+Arguments = ParamSpec("Arguments")
+Drawn = TypeVar("Drawn")
+
+
+def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
+    """Apply the style while a figure is built, and leave the user's own settings alone."""
+
+    @wraps(draw)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Drawn:
+        with mpl.rc_context(_STYLE):
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def colour(index: int) -> tuple[float, float, float]:
+    return _PALETTE[index % len(_PALETTE)]
+
+
+def tint(index: int) -> tuple[float, float, float]:
+    """Return a palette colour that is light enough to write on."""
+    red, green, blue = (0.5 + channel / 2 for channel in colour(index))
+    return red, green, blue
+
+
+def literal(text: object, most: int = 40) -> str:
+    """Keep a name from being read as a formula, or from crowding out the figure."""
+    name = str(text)
+    return (name if len(name) <= most else name[: most - 1] + "…").replace("$", r"\$")
+
+
+def axes(ax: Axes | None, width: float, height: float) -> Axes:
+    """Return `ax`, or that of a new figure of the given size in inches."""
+    return ax if ax is not None else plt.subplots(figsize=(width, height))[1]
+
+
+def panels(count: int, width: float, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    """Return a figure with `count` panels of the given size, in rows of up to three or four."""
+    columns = count if count <= 4 else 4 if count in (7, 8) else 3
+    rows = -(-count // columns)
+    size = (0.6 + width * columns, height * rows)
+    figure, grid = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
+def _figure_of(drawn: Axes | Figure) -> Figure:
+    figure = drawn.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
+@styled
+def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
+    """Write a figure as PNG, PDF or SVG, by the file's ending."""
+    path, figure = Path(path), _figure_of(drawn)
+    if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise InputError(f"{path}: a figure's file must end in .png, .pdf or .svg")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=dpi)
+
+
+@styled
+def into_png(drawn: Axes | Figure, dpi: int = 150) -> tuple[bytes, int]:
+    """Close a figure, and return it as a PNG with the width in pixels at which to show it."""
+    figure, buffer = _figure_of(drawn), BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format="png", dpi=dpi)
+    plt.close(figure)
+    return buffer.getvalue(), round(96 * figure.get_figwidth())
