@@ -1,0 +1,52 @@
+"""The `workbench` command. It parses, calls and prints; the work is done elsewhere."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from workbench.cli.arguments import build_parser
+from workbench.errors import InputError, InputWarning, WorkbenchError
+
+_MOST_WARNINGS = 10
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Return 0 for success, 2 for bad input and 1 for any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A console's code page may lack a task's letters.
+            stream.reconfigure(errors="backslashreplace")
+    options = build_parser().parse_args(arguments)
+    module, function = options.handler.split(":")
+    try:
+        with warnings.catch_warnings():
+            _print_warnings_plainly()
+            status = getattr(import_module(f"workbench.cli.{module}"), function)(options)
+        sys.stdout.flush()
+        return status or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        resume = "; finished runs are stored, and the same command resumes"
+        print(f"\ninterrupted{resume * (function == 'run')}", file=sys.stderr)
+        return 1
+    except (WorkbenchError, OSError) as error:
+        named = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]
+        print(f"error: {message}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _print_warnings_plainly() -> None:
+    seen: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if (text := str(message)) not in seen and len(seen) <= _MOST_WARNINGS:
+            seen.add(text)
+            shown = text if len(seen) <= _MOST_WARNINGS else "further warnings are not shown"
+            print(f"warning: {shown}", file=sys.stderr)
+
+    warnings.showwarning = show
+    warnings.simplefilter("always", InputWarning)

@@ -1,0 +1,155 @@
+"""The commands and their flags. Imports nothing heavy, so that --help answers at once."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import Any, NoReturn
+
+from workbench import __version__
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later release adds a flag.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message} (see '{self.prog} --help')\n")
+
+
+def number(text: str) -> int | float:
+    """Read a number that may have a decimal comma."""
+    whole, comma, decimals = text.partition(",")
+    if comma and len(decimals) == 3 and whole.strip("0"):
+        raise ArgumentTypeError(
+            f"'{text}' is ambiguous; write {whole}{decimals} or {whole}.{decimals}"
+        )
+    value = float(text.replace(",", "."))
+    return int(value) if value.is_integer() else value
+
+
+def build_parser() -> ArgumentParser:
+    parser = _Parser(prog="workbench", description="A workbench for assembly-line balancing.")
+    parser.add_argument("--version", action="version", version=f"alb-workbench {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, handler: str, summary: str, under: Any = commands) -> ArgumentParser:
+        added = under.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        added.set_defaults(handler=handler)
+        return added
+
+    _solve(command("solve", "lines:solve", "balance a line"))
+    show = command("show", "lines:show", "say what a file holds")
+    _line_source(show)
+    _settings(show, "a field of the line")
+    _json(show)
+    _generate(command("generate", "lines:generate", "write a random line"))
+    _run(command("run", "studies:run", "run a study and write its report"))
+    _analyse(command("analyse", "studies:analyse", "analyse any table of results"))
+    _json(command("list", "catalogue:list_all", "list the problems, solvers and studies"))
+
+    data = command("data", "catalogue:list_data", "manage the benchmark sets")
+    actions = data.add_subparsers(metavar="ACTION")
+    command("list", "catalogue:list_data", "show which sets are installed", actions)
+    fetch = command("fetch", "catalogue:fetch", "download a set", actions)
+    fetch.add_argument("name", metavar="scholl|otto")
+    fetch.add_argument("--url", help="another address for the set's zip")
+    fetch.add_argument("--timeout", type=number, default=30, help="seconds without an answer (30)")
+    add = command("add", "catalogue:add", "install a set from a zip or a folder", actions)
+    add.add_argument("path", type=Path)
+
+    init = command("init", "workspace:init", "start a study of your own solver")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    lab = command("lab", "workspace:lab", "open the lessons in JupyterLab")
+    lab.add_argument("folder", type=Path, metavar="DIR", nargs="?", default=Path("workbench-lab"))
+    lab.add_argument("--port", type=int)
+    lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    lab.add_argument("--copy-only", action="store_true", help="copy the notebooks and stop")
+    return parser
+
+
+def _json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON value")
+
+
+def _settings(parser: ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
+
+
+def _line_fields(parser: Any) -> None:
+    parser.add_argument("--cycle-time", type=number, metavar="C")
+    parser.add_argument("--stations", type=int, metavar="M", help="seek the shortest cycle for M")
+    parser.add_argument("--max-workers", type=int, metavar="K", help="the most at one station")
+
+
+def _table_format(parser: Any) -> None:
+    parser.add_argument("--sheet", metavar="NAME", help="a workbook's sheet")
+    parser.add_argument("--encoding", metavar="NAME", help="such as cp1250")
+    parser.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="where 1,250 is unclear"
+    )
+
+
+def _line_source(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="JSON, alb, IN2, CSV, XLSX or a graph's name")
+    line = parser.add_argument_group("the line")
+    line.add_argument("--problem", metavar="P", help="see 'workbench list'")
+    _line_fields(line)
+    line.add_argument("--demand", type=number, metavar="UNITS", help="to make in --available-time")
+    line.add_argument("--available-time", type=number, metavar="T")
+    tables = parser.add_argument_group("task tables")
+    tables.add_argument(
+        "--columns", metavar="ROLE=HEADER,...", help="task, time, predecessors, ..."
+    )
+    tables.add_argument("--arcs", metavar="FILE", help="a second table, with one arc a row")
+    tables.add_argument("--workers", metavar="FILE", help="a table of skilled workers")
+    _table_format(tables)
+
+
+def _solve(parser: ArgumentParser) -> None:
+    _line_source(parser)
+    parser.add_argument("--solver", default="auto", metavar="NAME", help="by default, auto")
+    budget = parser.add_mutually_exclusive_group()
+    budget.add_argument("--seconds", type=number, metavar="S")
+    budget.add_argument("--evaluations", type=int, metavar="N")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    _settings(parser, "a parameter of the solver, or a field of the line")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="a Gantt chart: PNG, PDF or SVG")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="the balance: CSV, XLSX or JSON")
+    _json(parser)
+
+
+def _generate(parser: ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM")
+    parser.add_argument("--tasks", type=int, default=20, metavar="N")
+    parser.add_argument("--order-strength", type=number, default=0.5, metavar="X")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    _line_fields(parser)
+    _settings(parser, "an option of the recipe")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="by default, standard output")
+
+
+def _run(parser: ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help="a shipped study's name, or a TOML file")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="by default, results/NAME")
+    _settings(parser, "such as budget.evaluations_per_task=2000")
+    parser.add_argument("--jobs", type=int, metavar="N", help="by default, one a core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+    parser.add_argument("--no-report", action="store_true")
+    parser.add_argument("--dry-run", action="store_true", help="count the runs and estimate time")
+
+
+def _analyse(parser: ArgumentParser) -> None:
+    parser.add_argument("table", metavar="TABLE", help="CSV, TSV or XLSX, one observation a row")
+    parser.add_argument("--response", required=True, metavar="Y")
+    parser.add_argument("--factors", required=True, metavar="A,B")
+    parser.add_argument("--block", metavar="NAME")
+    parser.add_argument("--interactions", type=int, metavar="ORDER", help="1 for main effects only")
+    parser.add_argument("--ss-type", type=int, choices=[1, 2, 3], default=2)
+    parser.add_argument("--compare", metavar="A", help="the factor for a range test")
+    parser.add_argument("--test", choices=["duncan", "snk", "tukey"], default="duncan")
+    parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
+    parser.add_argument("--unequal", choices=["harmonic", "pairwise"], help="for unequal groups")
+    parser.add_argument("--adjusted", action="store_true", help="compare least-squares means")
+    _table_format(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a report there")
+    _json(parser)

@@ -1,0 +1,109 @@
+"""`solve`, `show` and `generate`."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import suppress
+from typing import Any
+
+from workbench import files, solvers
+from workbench.errors import InputError, naming, refuse_unknown
+from workbench.files.reading import READ_OPTIONS, Reading, understand
+from workbench.files.writing import line_text, refuse_balance_ending
+from workbench.lines import bound_details, lower_bound
+from workbench.markup import facts_text
+from workbench.markup import show as shown
+from workbench.study.toml_text import parse_overrides
+
+_FIELD_FLAGS = ("cycle_time", "stations", "max_workers")
+_SOURCE_FLAGS = (
+    "demand",
+    "available_time",
+    "columns",
+    "arcs",
+    "workers",
+    "sheet",
+    "encoding",
+    "decimal",
+)
+
+
+def solve(options: Namespace) -> None:
+    settings = parse_overrides(options.set)
+    if flags := [key for key in ("seed", "seconds", "evaluations", "solver") if key in settings]:
+        raise InputError(f"give {flags[0]} as --{flags[0]}, not through --set")
+    parameters = {key: value for key, value in settings.items() if key not in READ_OPTIONS}
+    line = _read(options, {k: v for k, v in settings.items() if k in READ_OPTIONS}).line
+    # What can be refused is refused before the search, so that no result is lost to a typo.
+    with naming(options.file):
+        lower_bound(line)
+    if options.out:
+        refuse_balance_ending(options.out)
+    if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{options.plot}: a figure's file must end in .png, .pdf or .svg")
+    budget = {"seconds": options.seconds, "evaluations": options.evaluations}
+    result = solvers.solve(line, options.solver, seed=options.seed, **budget, **parameters)
+    print(json.dumps(result.to_dict()) if options.json else _describe(result), flush=True)
+    if result.interrupted:
+        print("interrupted; this is the best line so far", file=sys.stderr)
+    if result.balance is None:
+        return
+    if options.out:
+        files.write(result, options.out)
+    if options.plot:
+        import matplotlib
+
+        matplotlib.use("agg")
+        from workbench import plots
+
+        plots.save(plots.gantt(result), options.plot)
+
+
+def show(options: Namespace) -> None:
+    settings = parse_overrides(options.set)
+    refuse_unknown("option", settings, READ_OPTIONS)
+    line, kind, columns = _read(options, settings)
+    bounds = {}
+    with suppress(InputError):  # Without a cycle time there are none.
+        bounds = bound_details(line)
+    if options.json:
+        print(json.dumps({**line.summary(), "format": kind, "columns": columns, "bounds": bounds}))
+        return
+    facts = {"format": kind, **{f"{role} column": name for role, name in columns.items()}}
+    facts |= {name.replace("_", " "): value for name, value in line.summary().items()}
+    print(facts_text(facts | {f"bound ({name})": value for name, value in bounds.items()}))
+
+
+def generate(options: Namespace) -> None:
+    given = _flags(options, _FIELD_FLAGS) | parse_overrides(options.set)
+    shape = {
+        name: getattr(options, name) for name in ("problem", "tasks", "order_strength", "seed")
+    }
+    line = files.generate(**(shape | given))
+    if options.out:
+        files.write(line, options.out)
+        strength = f"order strength {line.graph.order_strength:.3f}"
+        print(f"{options.out}: {len(line.graph)} tasks, {strength}", file=sys.stderr)
+    else:
+        print(line_text(line), end="")
+
+
+def _flags(options: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _read(options: Namespace, settings: dict[str, Any]) -> Reading:
+    given = _flags(options, (*_FIELD_FLAGS, *_SOURCE_FLAGS))
+    return understand(options.file, options.problem, **(given | settings))
+
+
+def _describe(result: solvers.Result) -> str:
+    rows = [repr(result), ""]
+    for station, items in result.balance.by_station().items() if result.balance else ():
+        workers = sorted({item.worker for item in items})
+        for worker in workers:
+            own = [item for item in items if item.worker == worker]
+            tasks = ", ".join(f"{i.task}{' +helper' * i.helper} @{shown(i.start)}" for i in own)
+            alone = result.workers == result.stations and worker == 1
+            rows.append(f"station {station}{'' if alone else f', worker {worker}'}: {tasks}")
+    return "\n".join(rows).rstrip()

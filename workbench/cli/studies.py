@@ -1,0 +1,62 @@
+"""`run` and `analyse`."""
+
+import json
+import sys
+from argparse import Namespace
+from datetime import timedelta
+
+from workbench import study
+from workbench.errors import WorkbenchError
+from workbench.markup import facts_text
+from workbench.study.design import build_design
+from workbench.study.forecast import forecast
+from workbench.study.runner import output_folder, worker_count
+from workbench.study.specification import load_specification
+
+
+def run(options: Namespace) -> None:
+    if options.dry_run:
+        _dry_run(options)
+        return
+    report = not options.no_report
+    where = {"jobs": options.jobs, "scheduler": options.scheduler}
+    results = study.run_study(options.study, options.out, options.set, report=report, **where)
+    if report and (summary := results.folder / "summary.txt").is_file():
+        print(summary.read_text(encoding="utf-8"))
+    print(f"Results: {results.folder / 'results.csv'}")
+    if report:
+        print(f"Report:  {results.folder / 'report.html'}", flush=True)
+    if len(failed := results.failed):
+        raise WorkbenchError(
+            f"{len(failed):,} of {len(results.table):,} runs failed, and the same command retries "
+            f"them. The commonest reason: {failed['reason'].mode().iloc[0]}"
+        )
+
+
+def _dry_run(options: Namespace) -> None:
+    specification = load_specification(options.study, options.set)
+    design, folder = build_design(specification), output_folder(specification, options.out)
+    expected, workers = forecast(design, folder), worker_count(design, options.jobs)
+    racing = specification.head.design == "race"
+    hedge = "at least" if expected.at_least else "at most" if racing else "about"
+    duration = timedelta(seconds=round(expected.seconds / workers))
+    shape = (len(design.instances), len(design.settings), specification.head.replications)
+    facts = {
+        "study": specification.head.name,
+        "design": "{} instances x {} settings x {} replications".format(*shape),
+        "runs": f"{'up to ' * racing}{expected.runs}",
+        "already stored": expected.stored,
+        "to run": expected.runs - expected.stored,
+        "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
+        "folder": folder,
+    }
+    print(facts_text(facts))
+
+
+def analyse(options: Namespace) -> None:
+    skipped = ("handler", "json", "table", "response", "factors")
+    given = {name: value for name, value in vars(options).items() if name not in skipped}
+    analysis = study.analyse(options.table, options.response, options.factors, **given)
+    print(json.dumps(analysis.to_dict(), allow_nan=False) if options.json else analysis)
+    if options.out:
+        print(f"Report: {options.out.resolve() / 'report.html'}", file=sys.stderr)

@@ -1,0 +1,64 @@
+"""The report of a race. Its settings were not evaluated equally, so it has no ANOVA."""
+
+from math import prod
+
+import pandas as pd
+
+from workbench import plots
+from workbench.markup import show
+from workbench.reports.study import StudyReport
+
+
+class RaceReport(StudyReport):
+    """Ranks the survivors, which all met every block."""
+
+    def answer(self) -> None:
+        self.title()
+        if "dropped_after" not in self.table:
+            self.page.highlight("The race is unfinished; run the study again.", warning=True)
+            return
+        survivors, settings = self.survivors(), self._settings().nunique()
+        blocks = prod(self.table[name].nunique() for name in ("instance", "replication"))
+        levels = survivors[self.results.solver_factors].head(1).dropna(axis=1)
+        winner = ", ".join(f"{name} = {show(level)}" for name, (level,) in levels.items())
+        headline = (
+            f"{len(survivors):,} of {settings:,} settings survive all {blocks:,} blocks, after "
+            f"{len(self.table) / (settings * blocks):.0%} of the full grid's runs. "
+            f"The best mean is that of {winner or 'the only setting'}."
+        )
+        self.page.highlight(headline)
+        self.page.table(survivors, "survivors", most=30)
+        self.page.say(
+            "The rank test could not tell the survivors from the leader, so their order is weak "
+            "evidence. Dropped settings have fewer runs, and were dropped for their results, so "
+            "an ANOVA of these runs would mislead.",
+            self.effort(),
+        )
+        self.page.summary(self.gaps(), headline, survivors.head(10))
+
+    def survivors(self) -> pd.DataFrame:
+        """Return the surviving settings, best first; those with failed runs come last."""
+        options, kept = self.study.report, self.table["dropped_after"].isna()
+        groups, mean = self.table[kept].groupby(self._settings()[kept]), f"mean {options.response}"
+        table = groups[self.results.solver_factors].first()
+        table = table.assign(
+            runs=groups[options.response].count(), **{mean: groups[options.response].mean()}
+        )
+        return table.sort_values(["runs", mean], ascending=[False, options.minimise])
+
+    def course(self) -> None:
+        """Plot how many settings were left after each block."""
+        if "dropped_after" in self.table:
+            dropped = self.table.groupby(self._settings())["dropped_after"].first()
+            blocks = pd.RangeIndex(1, self._settings().value_counts().max() + 1, name="blocks seen")
+            left = [len(dropped) - (dropped <= seen).sum() for seen in blocks]
+            ax = plots.series(
+                pd.DataFrame({"still in the race": left}, blocks), "settings", reference=0
+            )
+            self.page.figure(ax, "race")
+
+    def _settings(self) -> pd.Series:
+        """Number each run's setting."""
+        if not (factors := self.results.solver_factors):
+            return pd.Series(0, self.table.index)
+        return self.table.groupby(factors, dropna=False, sort=False).ngroup()

@@ -1,0 +1,85 @@
+"""What all reports of a study have in common."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from workbench.errors import listing
+from workbench.markup import show
+from workbench.reports.page import Page
+from workbench.study import load_results, run_study
+from workbench.study.toml_text import Overrides
+
+
+class StudyReport:
+    """Takes a report notebook's parameters, and runs whatever is missing."""
+
+    def __init__(
+        self,
+        study: str,
+        overrides: Overrides = None,
+        out: str | Path = "",
+        jobs: int | None = None,
+        run_missing: bool = True,
+    ) -> None:
+        if run_missing:
+            self.results = run_study(study, out or None, overrides, jobs=jobs or None, report=False)
+        else:
+            self.results = load_results(out)
+        self.study, self.table = self.results.specification, self.results.table
+        self.page = Page(self.results.folder)
+
+    def title(self) -> None:
+        """Name the study, and warn first of any runs that are missing."""
+        self.page.heading(self.study.head.description or self.results.name, level=1)
+        if gaps := self.gaps():
+            self.page.highlight(gaps, warning=True)
+        if len(failed := self.results.failed):
+            columns = [*self.results.solver_factors, "instance", "replication", "status", "reason"]
+            self.page.table(failed[columns], "failed-runs", most=10)
+
+    def gaps(self) -> str:
+        """Say how many runs have no result; empty if all have one."""
+        lacking = self.table["status"][self.table["objective"].isna()].value_counts()
+        if lacking.empty:
+            return ""
+        kinds = listing(f"{count:,} {status}" for status, count in lacking.items())
+        retry = " Running the study again retries the failed ones." * bool(len(self.results.failed))
+        return (
+            f"The grid is incomplete: {lacking.sum():,} of {len(self.table):,} runs have no result "
+            f"({kinds}). They are left out, which flatters a setting that fails on hard lines."
+            + retry
+        )
+
+    def effort(self) -> str:
+        """Say what the results rest on."""
+        budgets = [
+            group.get("budget", self.study.data.get("budget", {}))
+            for group in self.study.groups("solver")
+        ]
+        kinds = [
+            " and ".join(f"{show(v)} {k.replace('_', ' ')}" for k, v in b.items() if k != "timeout")
+            for b in budgets
+        ]
+        budget = " or ".join(
+            dict.fromkeys(kind or "the solver's own stopping rule" for kind in kinds)
+        )
+        seconds = self.table["seconds"].sum()
+        spent = f"{seconds / 3600:.1f} hours" if seconds > 5400 else f"{seconds:,.1f} s"
+        return (
+            f"This rests on {len(self.table):,} runs on {self.table['instance'].nunique():,} "
+            f"instances, with a budget of {budget}: {self.table['evaluations'].sum():,} "
+            f"evaluations and {spent} of search in all."
+        )
+
+    def provenance(self) -> None:
+        """Show what is needed to repeat the study."""
+        facts = {
+            "study": self.results.name,
+            "seed": self.study.head.seed,
+            **self.results.provenance,
+        }
+        rows = [(name, str(value)) for name, value in facts.items()]
+        self.page.table(pd.DataFrame(rows, columns=["item", "value"]), "provenance")
+        self.page.folded("The specification, with overrides", json.dumps(self.study.data, indent=2))

@@ -1,0 +1,71 @@
+"""`--dry-run`: how many runs a study has, and how long the missing ones should take."""
+
+import random
+import time
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+from statistics import fmean, median
+from typing import NamedTuple
+
+from workbench.study.design import Design
+from workbench.study.store import open_store
+from workbench.study.supervisor import Supervisor
+
+_TRIALS_A_SOLVER = 12
+_TRIAL_SECONDS = 8.0
+
+
+class Forecast(NamedTuple):
+    """`seconds` is for one worker; `at_least` says that a trial run had to be cut off."""
+
+    runs: int
+    stored: int
+    seconds: float
+    at_least: bool
+
+
+def forecast(design: Design, folder: Path) -> Forecast:
+    """Estimate from time budgets, or else from a few trial runs, which are not stored."""
+    stored = {}
+    if (folder / "study.db").is_file():
+        with open_store(folder) as store:
+            stored = store.finished() if store.current_design() else {}
+    missing = [position for position, key in enumerate(design.keys) if key not in stored]
+    seconds, at_least, untimed = 0.0, False, defaultdict(list)
+    for position in missing:
+        job = design.job(position)
+        if job.seconds and not job.evaluations:
+            seconds += job.seconds
+        else:
+            untimed[job.method.name].append(position)
+    for positions in untimed.values():
+        each, cut_off = _trial(design, positions, _TRIAL_SECONDS / len(untimed))
+        seconds, at_least = seconds + each * len(positions), at_least or cut_off
+    return Forecast(len(design), len(design) - len(missing), seconds, at_least)
+
+
+def _trial(design: Design, positions: list[int], allowance: float) -> tuple[float, bool]:
+    """Return the mean time of runs spread over the design, and whether one was cut short."""
+    stride = max(1, len(positions) // _TRIALS_A_SOLVER)
+    draw = random.Random(0)
+    sample = [draw.choice(positions[k : k + stride]) for k in range(0, len(positions), stride)]
+    draw.shuffle(sample)
+    searching, overheads, cut_off, deadline = [], [], False, None
+    with closing(Supervisor()) as supervisor:
+        for job in map(design.job, sample):
+            if job.method.is_own:
+                job = job._replace(timeout=min(job.timeout, allowance))
+            else:
+                job = job._replace(seconds=min(job.seconds or allowance, allowance))
+            began = time.monotonic()
+            (record,) = supervisor.run([job])
+            spent = time.monotonic() - began if record.seconds is None else record.seconds
+            searching.append(spent)
+            overheads.append(max(0, record.wall - spent))
+            cut_off = cut_off or spent >= allowance
+            deadline = deadline or time.monotonic() + allowance
+            if cut_off or time.monotonic() > deadline:
+                break
+    # The first run also imports and compiles, which the study pays once.
+    return fmean(searching) + median(overheads[1:] or [0]), cut_off

@@ -1,0 +1,121 @@
+"""One run: what a worker is sent, what it does, and what it sends back."""
+
+import json
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.errors import WorkbenchError
+from workbench.lines import Line, as_balance, line_from_data
+from workbench.solvers import Result, solve
+from workbench.solvers.result import checked_result
+from workbench.solvers.search import Outcome, Search
+from workbench.study.own_solvers import call_command, call_function, load_function
+
+
+class Method(NamedTuple):
+    """A built-in solver's name, `module:function`, or a command; the last two run in `folder`."""
+
+    name: str
+    parameters: dict[str, Any]
+    command: list[str] | None
+    folder: str
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.command) or ":" in self.name
+
+
+class Job(NamedTuple):
+    """Holds the line itself, so that a worker needs no shared file system."""
+
+    key: str
+    line_text: str
+    method: Method
+    seed: int
+    evaluations: int | None
+    seconds: float | None
+    timeout: float
+
+
+class Record(NamedTuple):
+    """A finished run. `wall` is all the time that it kept its worker busy."""
+
+    key: str
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    evaluations: int | None = None
+    seconds: float | None = None
+    stations: int | None = None
+    workers: int | None = None
+    efficiency: float | None = None
+    balance: str | None = None
+    reason: str = ""
+    wall: float = 0.0
+
+
+def failure(job: Job, reason: str) -> Record:
+    return Record(
+        job.key, "failed", reason=" ".join(reason.split()).encode(errors="replace").decode()
+    )
+
+
+def perform(job: Job, loaded: Callable[[], None]) -> Record:
+    """Make a run, calling `loaded` once a user's solver is imported. Nothing is raised."""
+    began = time.perf_counter()
+    try:
+        result = _solve(job, loaded)
+    except WorkbenchError as error:
+        return failure(job, str(error))
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(place.filename).name}, line {place.lineno}"
+        return failure(job, f"{type(error).__name__}: {str(error)[:500]} ({where})")
+    return Record(
+        job.key,
+        result.status,
+        None if result.objective is None else float(result.objective),
+        None if result.bound is None else float(result.bound),
+        result.evaluations,
+        result.seconds,
+        result.stations,
+        result.workers,
+        result.efficiency,
+        json.dumps(result.assignments, separators=(",", ":")) if result.balance else None,
+        result.reason,
+        time.perf_counter() - began,
+    )
+
+
+@lru_cache(maxsize=32)
+def _line(text: str) -> Line:
+    return line_from_data(json.loads(text))
+
+
+def _solve(job: Job, loaded: Callable[[], None]) -> Result:
+    line, method = _line(job.line_text), job.method
+    values: dict[str, Any] = {
+        "seed": job.seed,
+        "evaluations": job.evaluations,
+        "seconds": job.seconds,
+    }
+    values |= method.parameters
+    if not method.is_own:
+        return solve(line, method.name, **values)
+    function = None if method.command else load_function(method.name, method.folder)
+    loaded()
+    search = Search(method.name)
+    search.use_wall_clock(job.timeout)
+    if function:
+        answer = call_function(function, line, values)
+    else:
+        answer = call_command(method.command or [], method.folder, job.line_text, values)
+    if isinstance(answer, Result):
+        search.evaluations = answer.evaluations
+    elif isinstance(answer, Mapping):
+        search.evaluations = min(int(answer.get("evaluations") or 0), 2**62)
+    return checked_result(line, Outcome(as_balance(line, answer)), search, method.parameters)

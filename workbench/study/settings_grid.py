@@ -1,0 +1,127 @@
+"""A study's `[solver]` and `[budget]`, expanded into the settings that it compares."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from workbench.errors import InputError, unknown
+from workbench.solvers.registry import find_solver
+from workbench.solvers.sources import source_digest
+from workbench.study.grids import digest, grid, grid_size, varying_keys
+from workbench.study.jobs import Method
+from workbench.study.own_solvers import RUN_VALUES, command_digest, function_digest, split_command
+from workbench.study.specification import Budget, Specification
+from workbench.study.store import RESULT_COLUMNS
+
+_NOT_PARAMETERS = ("name", "command", "label", "version", "budget")
+
+
+class Setting(NamedTuple):
+    """One solver with one value for each parameter, and its budget."""
+
+    factors: dict[str, Any]
+    method: Method
+    budget: Budget
+    #: By problem: what identifies the solver and its parameters, and a hash of its code.
+    identities: dict[str, tuple[str, str]]
+    uses_all_cores: bool
+
+
+def count_settings(study: Specification) -> int:
+    """Count the settings without making any."""
+    return sum(grid_size(table) for table in _tables(study))
+
+
+def build_settings(study: Specification, problems: list[str], taken: list[str]) -> list[Setting]:
+    """Check and expand the solvers. `taken` are the names of the instances' factors."""
+    tables = list(_tables(study))
+    labels = [group.get("label") for group in study.groups("solver")]
+    columns = _factor_columns(tables, labels, [*taken, *RESULT_COLUMNS])
+    settings = []
+    for group, table in zip(study.groups("solver"), tables, strict=True):
+        command = split_command(group["command"]) if "command" in group else None
+        own_code: dict[str, str] = {}
+        for values in grid(table):
+            name = str(values["name"])
+            parameters = {k: v for k, v in values.items() if k != "name" and "." not in k}
+            limits = {k.removeprefix("budget."): v for k, v in values.items() if "." in k}
+            method = Method(name, parameters, command, str(study.folder))
+            if method.is_own and name not in own_code:
+                own_code[name] = digest(_own_digest(method, study), group.get("version"))
+            identities = {p: _identity(method, p, own_code.get(name)) for p in problems}
+            values["name"] = _label(group, name)
+            factors = {column: _level(values.get(key)) for key, column in columns.items()}
+            parallel = not method.is_own and find_solver(problems[0], name).uses_all_cores
+            settings.append(Setting(factors, method, _budget(limits), identities, parallel))
+    return settings
+
+
+def _tables(study: Specification) -> Iterator[dict[str, Any]]:
+    """Yield each solver's name, parameters and budget as one flat table."""
+    for group in study.groups("solver"):
+        if "name" not in group and "command" not in group:
+            if near := [key for key in group if key.lower()[:3] in ("nam", "nme", "com")]:
+                raise unknown("[solver] key", near[0], _NOT_PARAMETERS)
+            raise InputError("[solver] needs a 'name' or a 'command'")
+        shared = next(iter(study.groups("budget")), {})
+        if not isinstance(budget := group.get("budget", shared), dict):
+            raise InputError("a solver's own budget must be a table, as in budget = {seconds = 5}")
+        budget = {key: shared[key] for key in ["timeout"] if key in shared} | budget
+        yield {
+            "name": group.get("name", group.get("label", "command")),
+            **{key: value for key, value in group.items() if key not in _NOT_PARAMETERS},
+            **{f"budget.{key}": value for key, value in budget.items()},
+        }
+
+
+def _factor_columns(
+    tables: list[dict[str, Any]], labels: list[str | None], taken: list[str]
+) -> dict[str, str]:
+    """Map each key that is a factor to its column in the results."""
+    keys = ["name"] if len(tables) > 1 else []
+    # A value that merely goes with one solver is no factor; one that tells two of a name apart is.
+    for label, table in zip(labels, tables, strict=True):
+        pairs = zip(labels, tables, strict=True)
+        keys += varying_keys(
+            [t for other, t in pairs if (other, t["name"]) == (label, table["name"])]
+        )
+    columns = {}
+    for key in keys:
+        column = "solver" if key == "name" else key.removeprefix("budget.")
+        prefix = "budget_" if "." in key else "solver_"
+        columns[key] = prefix + column if column in taken else column
+    return columns
+
+
+def _label(group: dict[str, Any], name: str) -> str:
+    if "label" in group and isinstance(group.get("name"), list):
+        return f"{group['label']} {name}"
+    return str(group.get("label", name))
+
+
+def _level(value: Any) -> Any:
+    return str(value) if isinstance(value, list | dict) else value
+
+
+def _budget(limits: dict[str, Any]) -> Budget:
+    for pair in (("evaluations", "evaluations_per_task"), ("seconds", "milliseconds_per_task")):
+        if all(key in limits for key in pair):
+            raise InputError(f"[budget] takes either {pair[0]} or {pair[1]}, not both")
+    return Budget.parse(limits, "[budget] key")
+
+
+def _own_digest(method: Method, study: Specification) -> str:
+    names = list(method.parameters)
+    if reserved := [name for name in names if name in (*RUN_VALUES, "instance", "python")]:
+        raise InputError(f"'{reserved[0]}' is set by the study, and cannot be a solver's parameter")
+    if method.command:
+        return command_digest(method.command, study.folder, names)
+    return function_digest(method.name, study.folder, names)
+
+
+def _identity(method: Method, problem: str, own_code: str | None) -> tuple[str, str]:
+    if own_code:
+        return digest(method.name, method.parameters), own_code
+    solver = find_solver(problem, method.name)
+    # Stating a default does not make a run a different one.
+    parameters = solver.parameters(method.parameters).model_dump(exclude_defaults=True)
+    return digest(method.name, parameters), source_digest(solver.module_name)

@@ -1,0 +1,145 @@
+"""`study.db`: every run ever made in a folder, and each design that asked for them.
+
+Only the driver writes, with SQLite's rollback journal, which is safe on network drives too.
+"""
+
+import json
+import platform
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import InputError, WorkbenchError
+from workbench.study.grids import digest
+from workbench.study.jobs import Record
+
+FORMAT = 1
+RESULT_COLUMNS = (
+    *("instance", "replication", "seed", "status", "objective", "bound", "deviation"),
+    *("evaluations", "seconds", "stations", "workers", "efficiency", "solver_bound", "reason"),
+)
+_APPLICATION_ID = int.from_bytes(b"ALBW")
+_PACKAGES = ("alb-workbench", "numpy", "numba", "ortools", "pandas", "scipy", "statsmodels")
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE designs (
+    id INTEGER PRIMARY KEY, digest TEXT UNIQUE, description TEXT, versions TEXT, created TEXT,
+    last_used INTEGER, dropped TEXT);
+CREATE TABLE instances (digest TEXT PRIMARY KEY, line TEXT);
+CREATE TABLE cells (
+    design INTEGER, position INTEGER, instance INTEGER, setting INTEGER, replication INTEGER,
+    seed INTEGER, key TEXT, PRIMARY KEY (design, position)) WITHOUT ROWID;
+CREATE TABLE runs (
+    key TEXT PRIMARY KEY, status TEXT, objective REAL, bound REAL, evaluations INTEGER,
+    seconds REAL, stations INTEGER, workers INTEGER, efficiency REAL, balance TEXT, reason TEXT,
+    wall REAL, design INTEGER);
+COMMIT;
+"""
+
+
+@contextmanager
+def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
+    """Open a folder's store, and turn the database's errors into plain messages."""
+    path = folder / "study.db"
+    if not create and not path.is_file():
+        raise InputError(f"{folder} holds no study.db; run the study first")
+    try:
+        with closing(sqlite3.connect(path, timeout=30)) as connection:
+            _prepare(connection, path, create)
+            yield Store(connection)
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            raise WorkbenchError(
+                f"cannot write {path}: the disk is full or failing ({error}). "
+                "The runs stored so far are safe; free some space and run this again"
+            ) from None
+        if code.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+            raise InputError(
+                f"{path} is damaged or is no result store ({error}). "
+                "It was left as it is; restore it, move it away, or choose another --out"
+            ) from None
+        raise WorkbenchError(f"cannot use the store {path}: {error}") from None
+
+
+def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
+    if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+        # An empty file is what a kill just after the start leaves behind.
+        if create:
+            connection.executescript(_SCHEMA)
+        return
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(f"{path} is another program's database; choose another --out")
+    if (found := connection.execute("PRAGMA user_version").fetchone()[0]) > FORMAT:
+        raise InputError(
+            f"{path} has format version {found}, from a newer release; this one reads up to "
+            f"version {FORMAT}. Upgrade alb-workbench"
+        )
+
+
+class Store:
+    """Each method that writes is one transaction."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+
+    def current_design(self) -> int | None:
+        """Return the number of the design that was run last."""
+        if not self.connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+            return None
+        row = self.connection.execute("SELECT id FROM designs ORDER BY last_used DESC").fetchone()
+        return row[0] if row else None
+
+    def begin_design(self, description: dict[str, Any], lines: dict[str, str]) -> int:
+        """Record a design, unless it is known, and make it the current one."""
+        versions = {"python": platform.python_version(), "system": platform.platform()}
+        versions |= {package: version(package) for package in _PACKAGES}
+        created, key = datetime.now(UTC).isoformat(timespec="seconds"), digest(description)
+        with self.connection as database:
+            database.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", lines.items())
+            database.execute(
+                "INSERT OR IGNORE INTO designs VALUES (NULL, ?, ?, ?, ?, 0, NULL)",
+                (key, json.dumps(description), json.dumps(versions), created),
+            )
+            return database.execute(
+                "UPDATE designs SET last_used = (SELECT max(last_used) + 1 FROM designs) "
+                "WHERE digest = ? RETURNING id",
+                (key,),
+            ).fetchall()[0][0]
+
+    def add_cells(self, design: int, cells: Iterable[tuple[Any, ...]]) -> None:
+        """Note a design's runs: position, instance, setting, replication, seed, key."""
+        rows = ((design, *cell) for cell in cells)
+        with self.connection as database:
+            database.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def restart_race(self, design: int) -> None:
+        """Forget a race's course, which a retried run can change. Its runs stay."""
+        with self.connection as database:
+            database.execute("DELETE FROM cells WHERE design = ?", (design,))
+            database.execute("UPDATE designs SET dropped = NULL WHERE id = ?", (design,))
+
+    def finish_race(self, design: int, dropped: list[int | None]) -> None:
+        """Note after how many blocks each setting was dropped; None marks a survivor."""
+        with self.connection as database:
+            database.execute(
+                "UPDATE designs SET dropped = ? WHERE id = ?", (json.dumps(dropped), design)
+            )
+
+    def add_runs(self, design: int, records: list[Record]) -> None:
+        """Store runs; a retry replaces the failure before it."""
+        statement = f"INSERT OR REPLACE INTO runs VALUES ({'?, ' * len(Record._fields)}?)"
+        with self.connection as database:
+            database.executemany(statement, [(*record, design) for record in records])
+
+    def finished(self, column: str = "status") -> dict[str, Any]:
+        """Return one column of every run that did not fail, by key."""
+        return dict(
+            self.connection.execute(f"SELECT key, {column} FROM runs WHERE status != 'failed'")
+        )
