@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
+from typing import Any
 
 from workbench.errors import InputError, listing
 
@@ -67,7 +68,7 @@ class Graph:
         """The topological order that is closest to the user's."""
         return self.order_by(range(len(self)))
 
-    def order_by(self, keys: Sequence[float]) -> tuple[int, ...]:
+    def order_by(self, keys: Sequence[Any]) -> tuple[int, ...]:
         """Return the topological order that always takes the ready task with the lowest key."""
         waiting = [len(row) for row in self.predecessors]
         ready = sorted((keys[task], task) for task, count in enumerate(waiting) if not count)

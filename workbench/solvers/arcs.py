@@ -30,8 +30,9 @@ def arcs_of(graph: Graph) -> Arcs:
 
 
 @step
-def successors(arcs: Arcs, task: int) -> np.ndarray:
-    return arcs.successors[arcs.first[task] : arcs.first[task + 1]]
+def outgoing(arcs: Arcs, task: int) -> range:
+    """Return the positions in `arcs.successors` of a task's successors."""
+    return range(arcs.first[task], arcs.first[task + 1])
 
 
 def members(bits: int, size: int) -> np.ndarray:

@@ -41,6 +41,21 @@ SOLVERS = (
     Solver("multi-manned", "min-kts", "rules", "wage nearest to the worker's"),
     Solver("multi-manned", "min-ki", "rules", "best change of idle cost"),
     Solver("multi-manned", "ga", "ga", "Kazemi and Sedighi's genetic algorithm"),
+    Solver("multi-manned", "tabu", "tabu", "Roshani and Giglio's tabu search"),
+    Solver("multi-manned", "annealing", "annealing", "simulated annealing, reconstructed"),
+    Solver("multi-manned", "milp", "milp", "Kazemi and Sedighi's model, on SCIP"),
+    Solver("crowded", "max-t", "rules", "longest task first"),
+    Solver("crowded", "min-t", "rules", "shortest task first"),
+    Solver("crowded", "max-s", "rules", "most successors first"),
+    Solver("crowded", "max-ts", "rules", "time and successors together"),
+    Solver("crowded", "milp", "milp", "the paper's model, on SCIP"),
+    Solver("skilled", "ga", "ga", "random-key genetic algorithm"),
+    Solver("skilled", "milp", "milp", "the paper's model, on SCIP"),
+    Solver("mixed-model", "alg1", "ga", "genetic algorithm, cyclic crossover"),
+    Solver("mixed-model", "alg2", "ga", "genetic algorithm, forward crossover"),
+    Solver("mixed-model", "alg3", "ga", "genetic algorithm, reverse crossover"),
+    Solver("mixed-model", "alg4", "ga", "alg1, filling idle time with later tasks"),
+    Solver("mixed-model", "milp", "milp", "Gökçen and Erel's zero-one model, on SCIP"),
 )
 
 

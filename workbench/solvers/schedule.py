@@ -1,11 +1,14 @@
 """A balance as arrays, for the problems where several workers share a station."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.lines import Assignment, Balance, Line
 from workbench.lines.quantities import from_millionths
+from workbench.solvers.compiled import step
+from workbench.solvers.permutations import copy
 
 
 class Schedule(NamedTuple):
@@ -36,3 +39,34 @@ def balance_of(line: Line, schedule: Schedule) -> Balance:
             for task, (station, worker, start) in zip(line.graph.ids, rows, strict=True)
         )
     )
+
+
+def left_shifted(
+    line: Line, placed: Schedule, times: Sequence[int] | np.ndarray, sequence: Sequence[float]
+) -> Schedule:
+    """Keep each task's station and worker, and start it as early as it can.
+
+    A worker's tasks go in order of `sequence`. This also rids a MIP's starts of rounding noise.
+    """
+    start, free_at = np.zeros(len(times), np.int64), dict[tuple[int, int], int]()
+    for task in line.graph.order_by(list(zip(placed.station.tolist(), sequence, strict=True))):
+        station, seat = placed.station[task], (placed.station[task], placed.worker[task])
+        before = [
+            other for other in line.graph.predecessors[task] if placed.station[other] == station
+        ]
+        start[task] = max(
+            [free_at.get(seat, 0), *(start[other] + times[other] for other in before)]
+        )
+        free_at[seat] = start[task] + times[task]
+    return placed._replace(start=start)
+
+
+def copy_of(schedule: Schedule) -> Schedule:
+    return Schedule(*(column.copy() for column in schedule))
+
+
+@step
+def copy_schedule(source: Schedule, target: Schedule) -> None:
+    copy(source.station, target.station)
+    copy(source.worker, target.worker)
+    copy(source.start, target.start)

@@ -78,6 +78,11 @@ class Search:
             return 0.0
         return inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
 
+    @property
+    def is_unlimited(self) -> bool:
+        """Whether the user set no budget, which leaves stopping to the solver's own rule."""
+        return self.seconds is None and self.max_evaluations is None
+
     def evaluation_limit(self, default: int) -> int:
         """Return the evaluations allowed: the budget's, or `default` where no budget is set."""
         unbounded = 2**62

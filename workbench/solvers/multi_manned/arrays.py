@@ -49,3 +49,22 @@ def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
     """Return the function that turns a kernel's cost into the line's objective."""
     unit = arrays_of(line)[1]
     return lambda cost: line.objective_of(int(cost) * unit)
+
+
+def wage_bound(line: Arrays) -> int:
+    """Bound the workers' cost: the work at or above each wage needs so many workers at that wage."""
+    order = np.argsort(-line.pay, kind="stable")
+    workers = np.maximum(1, -(-np.cumsum(line.times[order]) // line.cycle))
+    return int(np.diff(workers, prepend=0) @ line.pay[order])
+
+
+def most_stations(line: Arrays, known_cost: int) -> int:
+    """Return a number of stations that some optimal line does not exceed.
+
+    Two neighbouring stations whose work fits one worker can be merged at no cost, and a line that
+    is no dearer than a known one can only pay for so many stations.
+    """
+    limit = min(len(line.times), 2 * max(0, int(line.times.sum()) - 1) // line.cycle + 1)
+    if line.station_cost:
+        limit = min(limit, (known_cost - wage_bound(line)) // line.station_cost)
+    return max(1, limit)

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from workbench.solvers.arcs import TASK
+from workbench.solvers.arcs import TASK, outgoing
 from workbench.solvers.compiled import kernel, lowest_bit, step
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.permutations import copy, fill
@@ -137,7 +137,7 @@ def _worker_for(free_at: np.ndarray, start: int) -> np.uint64:
 
 @step
 def _release_successors(line: Arrays, decoder: Decoder, task: int, end: int) -> None:
-    for arc in range(line.arcs.first[task], line.arcs.first[task + 1]):
+    for arc in outgoing(line.arcs, task):
         successor = line.arcs.successors[arc]
         waiting = decoder.waiting[successor] - 1
         decoder.waiting[successor] = waiting

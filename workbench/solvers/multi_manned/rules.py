@@ -1,6 +1,7 @@
 """Kazemi and Sedighi's (2013) seven priority rules."""
 
 from functools import lru_cache
+from typing import get_args
 
 import numpy as np
 
@@ -102,3 +103,13 @@ def _dynamic_rule(
             order.append(task)
         station += 1
     return schedule, order
+
+
+def best_of_rules(line: MultiMannedLine) -> tuple[int, Schedule]:
+    """Return the cheapest line of the static rules, and its cost, as a start for other solvers."""
+    arrays, found = arrays_of(line)[0], []
+    for priorities in (_static_priorities(line, rule) for rule in STATIC_RULES):
+        for choice in get_args(WorkerChoice):
+            decoder = new_decoder(arrays, choice)
+            found.append((decode(arrays, decoder, priorities), decoder.schedule))
+    return min(found, key=lambda pair: pair[0])

@@ -1,0 +1,1 @@
+"""Solvers for mixed-model lines."""

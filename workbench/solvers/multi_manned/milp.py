@@ -1,0 +1,52 @@
+"""Kazemi and Sedighi's (2013) mixed-integer model, equations 1 to 13.
+
+A worker's cost includes any cost per worker, and is the same for all under the time objective.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from workbench.lines import Balance, MultiMannedLine
+from workbench.solvers.crew_mip import CrewModel
+from workbench.solvers.mip import Mip, Parameters, solve_mip
+from workbench.solvers.multi_manned.arrays import arrays_of, most_stations
+from workbench.solvers.multi_manned.rules import best_of_rules
+from workbench.solvers.schedule import balance_of
+from workbench.solvers.search import Outcome, Search
+
+
+def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
+    with search.untimed():
+        cost, start = best_of_rules(line)
+    formulate = partial(_formulate, line, most_stations(arrays_of(line)[0], cost))
+    return solve_mip(line, formulate, parameters, search, balance_of(line, start))
+
+
+def _formulate(line: MultiMannedLine, stations: int, mip: Mip) -> Callable[[], Balance]:
+    arrays, unit = arrays_of(line)
+    times, cycle = arrays.times.tolist(), arrays.cycle
+    model = CrewModel(mip, line, stations, arrays.crew)
+    model.assign_each_task_once()
+    for task in model.tasks:
+        mip.require(model.start[task] + times[task] <= cycle)
+    model.keep_precedence(lambda task, _: times[task], cycle)
+    model.one_task_at_a_time(lambda task, _: times[task], cycle)
+    _use_workers_in_order(model)
+    wages = _pay_highest_wage(model, arrays.pay.tolist())
+    mip.minimise(arrays.station_cost * model.station_count() + wages, unit)
+    return lambda: model.balance(lambda _: times)
+
+
+def _use_workers_in_order(model: CrewModel) -> None:
+    for station, worker in model.seats:
+        if worker:
+            previous = model.held_by(station, worker - 1)
+            model.mip.require(model.held_by(station, worker) <= len(model.tasks) * previous)
+
+
+def _pay_highest_wage(model: CrewModel, pay: list[int]) -> object:
+    rates = {seat: model.mip.number("pay", *seat) for seat in model.seats}
+    for task in model.tasks:
+        for seat, rate in rates.items():
+            model.mip.require(pay[task] * model.x[task][seat] <= rate)
+    return model.mip.total(rates.values())

@@ -1,0 +1,64 @@
+"""Lines with one worker a station: `simple`, and `mixed-model` with one time a model."""
+
+from functools import cached_property
+
+import numpy as np
+
+from workbench.lines import Balance, Line, MixedModelLine
+from workbench.lines.balance import serial_balance
+from workbench.solvers.arcs import TASK, highest_first, positional_weights
+from workbench.solvers.search import Search
+from workbench.solvers.station_rule import first_fit, new_filler
+
+
+class SerialLine:
+    """`times` has one row a task and one column a model, in ticks."""
+
+    def __init__(self, line: Line, search: Search) -> None:
+        self.line, self.graph = line, line.graph
+        rows = line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
+        self.times = np.array([line.ticks(row) for row in rows], np.int64)
+        self.filler = new_filler(self.graph, self.times)
+        with search.untimed():
+            first_fit(self.filler, np.array(self.graph.order, TASK), int(self.times.sum()))
+
+    @cached_property
+    def heads(self) -> np.ndarray:
+        """The work of each task and all that precedes it."""
+        return positional_weights(self.graph.reversed, self.times)
+
+    @cached_property
+    def tails(self) -> np.ndarray:
+        """The work of each task and all that follows it."""
+        return positional_weights(self.graph, self.times)
+
+    def windows(self, cycle: int, stations: int) -> list[range]:
+        """Return the stations, from 0, that each task can have on a line of this length."""
+        first, last = (
+            np.maximum(1, -(-work.max(axis=1) // cycle)) for work in (self.heads, self.tails)
+        )
+        return [
+            range(a - 1, stations + 1 - b)
+            for a, b in zip(first.tolist(), last.tolist(), strict=True)
+        ]
+
+    def greedy(self, cycle: int) -> np.ndarray:
+        """Return each task's station by ranked positional weight."""
+        first_fit(self.filler, self._by_weight, cycle)
+        return self.filler.stations.copy()
+
+    @cached_property
+    def _by_weight(self) -> np.ndarray:
+        return highest_first(self.tails.sum(axis=1))
+
+    def longest_load(self, stations: np.ndarray) -> int:
+        loads = np.zeros((stations.max() + 1, self.times.shape[1]), np.int64)
+        np.add.at(loads, stations, self.times)
+        return int(loads.max())
+
+    def balance(self, stations: np.ndarray) -> Balance:
+        """Turn each task's station into a balance; empty stations are dropped."""
+        groups: list[list[int]] = [[] for _ in range(stations.max() + 1)]
+        for task, station in enumerate(stations.tolist()):
+            groups[station].append(task)
+        return serial_balance(self.line, groups)

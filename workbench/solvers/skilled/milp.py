@@ -1,0 +1,105 @@
+"""The mixed-integer model for skilled workers and helpers, equations 1 to 11 of its paper.
+
+Equation 8 is met by leaving out the variables of tasks that a worker cannot do.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import Balance, SkilledLine
+from workbench.solvers.mip import Mip, Parameters, chosen, solve_mip
+from workbench.solvers.search import Outcome, Search
+from workbench.solvers.skilled.arrays import (
+    NO_STAFFING,
+    Arrays,
+    Plan,
+    arrays_of,
+    balance_of,
+    evident_obstacle,
+)
+
+
+def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
+    arrays, unit = arrays_of(line)
+    if obstacle := evident_obstacle(line, arrays):
+        return obstacle
+    outcome = solve_mip(line, partial(_formulate, line, arrays, unit), parameters, search)
+    return NO_STAFFING if outcome.infeasible else outcome
+
+
+class _Model:
+    """By task and (station, worker): `x` places the task, and `z` gives it a helper there."""
+
+    def __init__(self, mip: Mip, arrays: Arrays) -> None:
+        self.mip, self.arrays = mip, arrays
+        self.stations, self.workers = range(min(arrays.knows.shape)), range(len(arrays.salaries))
+        seats = [list(product(self.stations, np.flatnonzero(row).tolist())) for row in arrays.knows]
+        self.x = [{seat: mip.binary("x", i, *seat) for seat in own} for i, own in enumerate(seats)]
+        self.z = [{seat: mip.binary("z", i, *seat) for seat in own} for i, own in enumerate(seats)]
+        self.y = {seat: mip.binary("y", *seat) for seat in product(self.stations, self.workers)}
+        self.length = mip.number("stations", most=len(self.stations), whole=True)
+
+    def station_of(self, task: int) -> Any:
+        return self.mip.total(
+            (station + 1) * placed for (station, _), placed in self.x[task].items()
+        )
+
+    def assign_tasks_and_helpers(self) -> None:
+        for task, (placings, helpings) in enumerate(zip(self.x, self.z, strict=True)):
+            self.mip.require(self.mip.total(placings.values()) == 1)
+            self.mip.require(self.station_of(task) <= self.length)
+            for seat, placed in placings.items():
+                self.mip.require(helpings[seat] <= placed)
+
+    def post_each_worker_once(self) -> None:
+        for worker in self.workers:
+            self.mip.require(self.mip.total(self.y[s, worker] for s in self.stations) <= 1)
+        for seat, posted in self.y.items():
+            own = [placings[seat] for placings in self.x if seat in placings]
+            self.mip.require(self.mip.total(own) <= len(own) * posted)
+
+    def limit_stations(self) -> None:
+        times, reductions = self.arrays.times.tolist(), self.arrays.reductions.tolist()
+        for station in self.stations:
+            here = [
+                (i, seat)
+                for i, placings in enumerate(self.x)
+                for seat in placings
+                if seat[0] == station
+            ]
+            work = (
+                times[i] * self.x[i][seat] - reductions[i] * self.z[i][seat] for i, seat in here
+            )
+            self.mip.require(self.mip.total(work) <= self.arrays.cycle)
+            held = (self.x[i][seat] + self.z[i][seat] for i, seat in here)
+            self.mip.require(self.mip.total(held) <= self.arrays.places)
+
+    def cost(self) -> Any:
+        arrays, total = self.arrays, self.mip.total
+        salaries = total(int(arrays.salaries[seat[1]]) * posted for seat, posted in self.y.items())
+        helpers = total(helped for helpings in self.z for helped in helpings.values())
+        return arrays.station_cost * self.length + salaries + arrays.helper_salary * helpers
+
+    def plan(self) -> Plan:
+        seats = [chosen(placings) for placings in self.x]
+        helpers = [round(z[seat].solution_value()) for z, seat in zip(self.z, seats, strict=True)]
+        station, worker = np.array(seats).T
+        return Plan(station, worker, np.array(helpers))
+
+
+def _formulate(
+    line: SkilledLine, arrays: Arrays, unit: Fraction, mip: Mip
+) -> Callable[[], Balance]:
+    model = _Model(mip, arrays)
+    model.assign_tasks_and_helpers()
+    model.post_each_worker_once()
+    for first, second in line.graph.arcs:
+        mip.require(model.station_of(first) <= model.station_of(second))
+    model.limit_stations()
+    mip.minimise(model.cost(), unit)
+    return lambda: balance_of(line, arrays, model.plan())
