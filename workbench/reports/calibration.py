@@ -57,7 +57,8 @@ class CalibrationReport(FactorialReport):
         self.page.table(table, "recommended")
         self.page.say(
             f"The spread is the gap between a factor's best and worst mean {self.response}, in "
-            "percentage points. p is from the ANOVA with the instance as a block. The rank p is from "
+            "percentage points. p is from the ANOVA with the instance as a block. "
+            "The rank p is from "
             "Friedman's test, which asks whether an effect holds from one instance to the next. "
             "Levels are "
             f"compared by {TESTS[self.study.report.test]} at α = {analysis.alpha:g}.",

@@ -28,7 +28,10 @@ class _SourceKeyedCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         stamp = source_digest(function.__module__, within="workbench.solvers.")
-        self._cache_file = IndexDataCacheFile(self._cache_path, self._impl.filename_base, stamp)
+        # The stamp is in the file's name, because numba unpickles an index before it compares
+        # stamps, and an older one can name types that no longer exist.
+        name = f"{self._impl.filename_base}-{stamp[:12]}"
+        self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # A full disk only costs the next run a compilation.

@@ -17,7 +17,7 @@ class Solver(NamedTuple):
 
     @property
     def module_name(self) -> str:
-        return f"workbench.solvers.{self.problem.replace('-', '_')}.{self.module}"
+        return f"workbench.solvers.{self.module}"
 
     @property
     def uses_all_cores(self) -> bool:
@@ -33,29 +33,48 @@ class Solver(NamedTuple):
 
 
 SOLVERS = (
-    Solver("multi-manned", "max-d", "rules", "longest task first"),
-    Solver("multi-manned", "max-r", "rules", "highest recursive positional weight first"),
-    Solver("multi-manned", "max-f", "rules", "most immediate successors first"),
-    Solver("multi-manned", "max-kt", "rules", "highest wage first"),
-    Solver("multi-manned", "min-kt", "rules", "lowest wage first"),
-    Solver("multi-manned", "min-kts", "rules", "wage nearest to the worker's"),
-    Solver("multi-manned", "min-ki", "rules", "best change of idle cost"),
-    Solver("multi-manned", "ga", "ga", "Kazemi and Sedighi's genetic algorithm"),
-    Solver("multi-manned", "tabu", "tabu", "Roshani and Giglio's tabu search"),
-    Solver("multi-manned", "annealing", "annealing", "simulated annealing, reconstructed"),
-    Solver("multi-manned", "milp", "milp", "Kazemi and Sedighi's model, on SCIP"),
-    Solver("crowded", "max-t", "rules", "longest task first"),
-    Solver("crowded", "min-t", "rules", "shortest task first"),
-    Solver("crowded", "max-s", "rules", "most successors first"),
-    Solver("crowded", "max-ts", "rules", "time and successors together"),
-    Solver("crowded", "milp", "milp", "the paper's model, on SCIP"),
-    Solver("skilled", "ga", "ga", "random-key genetic algorithm"),
-    Solver("skilled", "milp", "milp", "the paper's model, on SCIP"),
-    Solver("mixed-model", "alg1", "ga", "genetic algorithm, cyclic crossover"),
-    Solver("mixed-model", "alg2", "ga", "genetic algorithm, forward crossover"),
-    Solver("mixed-model", "alg3", "ga", "genetic algorithm, reverse crossover"),
-    Solver("mixed-model", "alg4", "ga", "alg1, filling idle time with later tasks"),
-    Solver("mixed-model", "milp", "milp", "Gökçen and Erel's zero-one model, on SCIP"),
+    Solver("simple", "auto", "serial.exact", "beam search that widens until it is exact"),
+    Solver("simple", "cpsat", "serial.exact", "a CP-SAT model"),
+    Solver("simple", "rpw", "simple.rules", "ranked positional weight"),
+    Solver("simple", "largest-candidate", "simple.rules", "longest task first"),
+    Solver("simple", "kilbridge-wester", "simple.rules", "column by column, longest task first"),
+    Solver("simple", "comsoal", "simple.comsoal", "the best of many random lines"),
+    Solver("simple", "milp", "simple.milp", "Patterson and Albracht's model, on SCIP"),
+    Solver("multi-manned", "auto", "multi_manned.exact", "annealing, then CP-SAT"),
+    Solver("multi-manned", "cpsat", "multi_manned.exact", "a CP-SAT model"),
+    Solver("multi-manned", "max-d", "multi_manned.rules", "longest task first"),
+    Solver(
+        "multi-manned", "max-r", "multi_manned.rules", "highest recursive positional weight first"
+    ),
+    Solver("multi-manned", "max-f", "multi_manned.rules", "most immediate successors first"),
+    Solver("multi-manned", "max-kt", "multi_manned.rules", "highest wage first"),
+    Solver("multi-manned", "min-kt", "multi_manned.rules", "lowest wage first"),
+    Solver("multi-manned", "min-kts", "multi_manned.rules", "wage nearest to the worker's"),
+    Solver("multi-manned", "min-ki", "multi_manned.rules", "best change of idle cost"),
+    Solver("multi-manned", "ga", "multi_manned.ga", "Kazemi and Sedighi's genetic algorithm"),
+    Solver("multi-manned", "tabu", "multi_manned.tabu", "Roshani and Giglio's tabu search"),
+    Solver(
+        "multi-manned", "annealing", "multi_manned.annealing", "simulated annealing, reconstructed"
+    ),
+    Solver("multi-manned", "milp", "multi_manned.milp", "Kazemi and Sedighi's model, on SCIP"),
+    Solver("crowded", "auto", "crowded.exact", "annealing, then CP-SAT"),
+    Solver("crowded", "cpsat", "crowded.exact", "a CP-SAT model"),
+    Solver("crowded", "max-t", "crowded.rules", "longest task first"),
+    Solver("crowded", "min-t", "crowded.rules", "shortest task first"),
+    Solver("crowded", "max-s", "crowded.rules", "most successors first"),
+    Solver("crowded", "max-ts", "crowded.rules", "time and successors together"),
+    Solver("crowded", "milp", "crowded.milp", "the paper's model, on SCIP"),
+    Solver("skilled", "auto", "skilled.exact", "the genetic algorithm, then CP-SAT"),
+    Solver("skilled", "cpsat", "skilled.exact", "a CP-SAT model"),
+    Solver("skilled", "ga", "skilled.ga", "random-key genetic algorithm"),
+    Solver("skilled", "milp", "skilled.milp", "the paper's model, on SCIP"),
+    Solver("mixed-model", "auto", "serial.exact", "beam search that widens until it is exact"),
+    Solver("mixed-model", "cpsat", "serial.exact", "a CP-SAT model"),
+    Solver("mixed-model", "alg1", "mixed_model.ga", "genetic algorithm, cyclic crossover"),
+    Solver("mixed-model", "alg2", "mixed_model.ga", "genetic algorithm, forward crossover"),
+    Solver("mixed-model", "alg3", "mixed_model.ga", "genetic algorithm, reverse crossover"),
+    Solver("mixed-model", "alg4", "mixed_model.ga", "alg1, filling idle time with later tasks"),
+    Solver("mixed-model", "milp", "mixed_model.milp", "Gökçen and Erel's zero-one model, on SCIP"),
 )
 
 

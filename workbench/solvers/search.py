@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
+from workbench.errors import InputWarning
 from workbench.lines import Balance
 from workbench.lines.quantities import Number
 from workbench.settings import Settings
@@ -61,6 +63,9 @@ class Search:
 
     def use_wall_clock(self, default_seconds: float) -> None:
         """Count real time, as solvers with threads must, and set the limit if there is none."""
+        if self.max_evaluations is not None:
+            message = f"{self.solver} runs by the clock, so it ignores a budget of evaluations"
+            warnings.warn(message, InputWarning, stacklevel=2)
         spent = self.elapsed
         self._clock = time.perf_counter
         self._began = self._clock() - spent

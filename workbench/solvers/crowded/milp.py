@@ -9,10 +9,10 @@ from functools import partial
 from typing import Any
 
 from workbench.lines import Balance, CrowdedLine
-from workbench.solvers.crew_mip import CrewModel
+from workbench.solvers.crews.mip import CrewModel
+from workbench.solvers.crews.schedule import balance_of
 from workbench.solvers.crowded.rules import best_of_rules, times_by_crew
 from workbench.solvers.mip import Mip, Parameters, solve_mip
-from workbench.solvers.schedule import balance_of
 from workbench.solvers.search import Outcome, Search
 
 

@@ -13,7 +13,7 @@ from workbench.lines import CrowdedLine
 from workbench.lines.quantities import millionths
 from workbench.solvers.arcs import TASK, Arcs, arcs_of, outgoing
 from workbench.solvers.compiled import kernel, step
-from workbench.solvers.schedule import Schedule, balance_of, empty_schedule
+from workbench.solvers.crews.schedule import Schedule, balance_of, empty_schedule
 from workbench.solvers.search import NoParameters, Outcome, Search
 
 RULES = ("max-t", "min-t", "max-s", "max-ts")

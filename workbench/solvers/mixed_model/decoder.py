@@ -7,8 +7,8 @@ import numpy as np
 from workbench.solvers.arcs import TASK
 from workbench.solvers.compiled import step
 from workbench.solvers.permutations import fill
-from workbench.solvers.serial import SerialLine
-from workbench.solvers.station_rule import Filler, begin, fits, next_ready, place
+from workbench.solvers.serial.filler import Filler, begin, fits, next_ready, place
+from workbench.solvers.serial.line import SerialLine
 
 
 class Decoder(NamedTuple):

@@ -19,7 +19,7 @@ from workbench.solvers.compiled import kernel, step
 from workbench.solvers.draws import new_state, uniform
 from workbench.solvers.mixed_model.decoder import Decoder, efficiency, new_decoder
 from workbench.solvers.search import Outcome, Search
-from workbench.solvers.serial import SerialLine
+from workbench.solvers.serial.line import SerialLine
 from workbench.solvers.tally import Tally, new_tally, record, run_in_slices, spent
 
 CYCLIC, FORWARD, REVERSE = range(3)

@@ -10,13 +10,13 @@ from functools import partial
 from workbench.lines import Balance, MixedModelLine
 from workbench.solvers.mip import Mip, Parameters, solve_mip
 from workbench.solvers.search import Outcome, Search
-from workbench.solvers.serial import SerialLine
-from workbench.solvers.serial_mip import AssignmentModel
+from workbench.solvers.serial.line import SerialLine
+from workbench.solvers.serial.mip import AssignmentModel
 
 
 def solve(line: MixedModelLine, parameters: Parameters, search: Search) -> Outcome:
     serial = SerialLine(line, search)
-    start = serial.greedy(line.cycle_ticks)
+    start = serial.start()
     formulate = partial(_formulate, serial, int(start.max()) + 1)
     return solve_mip(line, formulate, parameters, search, serial.balance(start))
 

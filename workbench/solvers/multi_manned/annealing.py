@@ -16,11 +16,11 @@ from workbench.settings import Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import highest_first, positional_weights
 from workbench.solvers.compiled import kernel
+from workbench.solvers.crews.schedule import Schedule, balance_of, copy_schedule, empty_schedule
 from workbench.solvers.draws import new_state, uniform
 from workbench.solvers.multi_manned.arrays import Arrays, arrays_of, objective_reader
 from workbench.solvers.multi_manned.shrinking_crew import Builder, build, new_builder
 from workbench.solvers.multi_manned.tabu import paper_effort
-from workbench.solvers.schedule import Schedule, balance_of, copy_schedule, empty_schedule
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.tally import DONE, Tally, new_tally, record, run_in_slices, spent
 

@@ -52,7 +52,7 @@ def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
 
 
 def wage_bound(line: Arrays) -> int:
-    """Bound the workers' cost: the work at or above each wage needs so many workers at that wage."""
+    """Bound the workers' cost: the work at or above a wage needs so many workers at that wage."""
     order = np.argsort(-line.pay, kind="stable")
     workers = np.maximum(1, -(-np.cumsum(line.times[order]) // line.cycle))
     return int(np.diff(workers, prepend=0) @ line.pay[order])

@@ -6,9 +6,9 @@ import numpy as np
 
 from workbench.solvers.arcs import TASK, outgoing
 from workbench.solvers.compiled import kernel, lowest_bit, step
+from workbench.solvers.crews.schedule import Schedule, empty_schedule
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.permutations import copy, fill
-from workbench.solvers.schedule import Schedule, empty_schedule
 
 #: `earliest` is the paper's text: a task goes to whoever can start it first.
 #: `fill` opens a further worker only when no open one can take the task.

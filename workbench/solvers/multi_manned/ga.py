@@ -15,6 +15,7 @@ from workbench.settings import Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import TASK
 from workbench.solvers.compiled import kernel, step
+from workbench.solvers.crews.schedule import balance_of
 from workbench.solvers.draws import below, new_state, spin, uniform
 from workbench.solvers.multi_manned.arrays import Arrays, arrays_of, objective_reader
 from workbench.solvers.multi_manned.decoder import (
@@ -25,7 +26,6 @@ from workbench.solvers.multi_manned.decoder import (
     new_decoder,
 )
 from workbench.solvers.multi_manned.rules import priority_lists
-from workbench.solvers.schedule import balance_of
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.tally import DONE, Tally, new_tally, record, run_in_slices, spent
 

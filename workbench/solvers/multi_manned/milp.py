@@ -7,17 +7,16 @@ from collections.abc import Callable
 from functools import partial
 
 from workbench.lines import Balance, MultiMannedLine
-from workbench.solvers.crew_mip import CrewModel
+from workbench.solvers.crews.mip import CrewModel
+from workbench.solvers.crews.schedule import balance_of
 from workbench.solvers.mip import Mip, Parameters, solve_mip
 from workbench.solvers.multi_manned.arrays import arrays_of, most_stations
 from workbench.solvers.multi_manned.rules import best_of_rules
-from workbench.solvers.schedule import balance_of
 from workbench.solvers.search import Outcome, Search
 
 
 def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
-    with search.untimed():
-        cost, start = best_of_rules(line)
+    cost, start = best_of_rules(line, search)
     formulate = partial(_formulate, line, most_stations(arrays_of(line)[0], cost))
     return solve_mip(line, formulate, parameters, search, balance_of(line, start))
 

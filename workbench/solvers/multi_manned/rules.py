@@ -9,9 +9,9 @@ from workbench.lines import MultiMannedLine
 from workbench.lines.quantities import millionths
 from workbench.settings import Settings
 from workbench.solvers.arcs import TASK, highest_first
-from workbench.solvers.multi_manned.arrays import arrays_of
+from workbench.solvers.crews.schedule import Schedule, balance_of, empty_schedule
+from workbench.solvers.multi_manned.arrays import Arrays, arrays_of
 from workbench.solvers.multi_manned.decoder import WorkerChoice, decode, new_decoder
-from workbench.solvers.schedule import Schedule, balance_of, empty_schedule
 from workbench.solvers.search import Outcome, Search
 
 STATIC_RULES = ("max-d", "max-r", "max-f", "max-kt", "min-kt")
@@ -31,8 +31,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     arrays = arrays_of(line)[0]
     decoder = new_decoder(arrays, parameters.worker_choice)
     priorities = _static_priorities(line, search.solver)
-    with search.untimed():
-        decode(arrays, decoder, priorities)
+    _load_decoder(arrays, search)
     decode(arrays, decoder, priorities)
     return Outcome(balance_of(line, decoder.schedule))
 
@@ -105,11 +104,17 @@ def _dynamic_rule(
     return schedule, order
 
 
-def best_of_rules(line: MultiMannedLine) -> tuple[int, Schedule]:
+def best_of_rules(line: MultiMannedLine, search: Search) -> tuple[int, Schedule]:
     """Return the cheapest line of the static rules, and its cost, as a start for other solvers."""
     arrays, found = arrays_of(line)[0], []
+    _load_decoder(arrays, search)
     for priorities in (_static_priorities(line, rule) for rule in STATIC_RULES):
         for choice in get_args(WorkerChoice):
             decoder = new_decoder(arrays, choice)
             found.append((decode(arrays, decoder, priorities), decoder.schedule))
     return min(found, key=lambda pair: pair[0])
+
+
+def _load_decoder(arrays: Arrays, search: Search) -> None:
+    with search.untimed():
+        decode(arrays, new_decoder(arrays, "earliest"), np.zeros(0, TASK))

@@ -9,10 +9,10 @@ import numpy as np
 
 from workbench.solvers.arcs import TASK, outgoing
 from workbench.solvers.compiled import step
+from workbench.solvers.crews.schedule import Schedule, empty_schedule
 from workbench.solvers.draws import below, uniform
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.permutations import copy, fill
-from workbench.solvers.schedule import Schedule, empty_schedule
 
 
 class Crew(NamedTuple):
@@ -66,7 +66,7 @@ def new_builder(line: Arrays, weights: np.ndarray, roulette: bool, idle_share: f
 def give_to_earliest(
     line: Arrays, crew: Crew, size: int, task: int, release: int, random: np.ndarray
 ) -> tuple[int, int]:
-    """Give a task to the worker who can start it first, by lot among equals; return who and when."""
+    """Give a task to the worker who can start it first, or by lot; return who and when."""
     start = max(release, earliest_free(crew, size))
     equals = 0
     for worker in range(size):

@@ -15,12 +15,12 @@ from workbench.lines import MultiMannedLine
 from workbench.settings import Settings
 from workbench.solvers.arcs import TASK, arcs_of, positional_weights
 from workbench.solvers.compiled import kernel, step
+from workbench.solvers.crews.schedule import Schedule, balance_of, copy_schedule, empty_schedule
 from workbench.solvers.draws import new_state, uniform
 from workbench.solvers.multi_manned.arrays import arrays_of, objective_reader
 from workbench.solvers.multi_manned.shrinking_crew import Builder, build, new_builder, new_crew
 from workbench.solvers.multi_manned.tabu_moves import NO_MOVE, Neighbourhood, exchange, random_move
 from workbench.solvers.permutations import copy, fill
-from workbench.solvers.schedule import Schedule, balance_of, copy_schedule, empty_schedule
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.tally import Tally, new_tally, record, run_in_slices, spent
 
@@ -81,7 +81,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     hood = Neighbourhood(
         line=arrays,
         backwards=arcs_of(line.graph.reversed),
-        by_weight=np.array(line.graph.order_by(-weights), TASK),
+        by_weight=np.array(line.graph.order_by((-weights).tolist()), TASK),
         string=current.station,
         station_costs=np.zeros(tasks + 1, np.int64),
         members=np.zeros(tasks + 1, TASK),

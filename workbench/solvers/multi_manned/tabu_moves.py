@@ -10,11 +10,11 @@ import numpy as np
 
 from workbench.solvers.arcs import Arcs, outgoing
 from workbench.solvers.compiled import step
+from workbench.solvers.crews.schedule import Schedule
 from workbench.solvers.draws import below
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.multi_manned.shrinking_crew import Crew, give_to_earliest, station_cost
 from workbench.solvers.permutations import fill
-from workbench.solvers.schedule import Schedule
 
 NO_MOVE = (-1, -1, -1, 0)
 _ATTEMPTS = 200

@@ -14,7 +14,7 @@ from workbench.solvers.search import Outcome
 NO_STAFFING = Outcome(
     None,
     infeasible=True,
-    reason="no staffing exists: however the tasks are divided, some worker is needed at two stations",
+    reason="however the tasks are divided, some skilled worker is needed at two stations",
 )
 
 
@@ -98,3 +98,9 @@ def balance_of(line: SkilledLine, arrays: Arrays, plan: Plan) -> Balance:
         assignments.append(Assignment(line.graph.ids[task], station + 1, worker.id, start, helper))
         clocks[station] += int(arrays.times[task] - helper * arrays.reductions[task])
     return Balance(tuple(assignments))
+
+
+def cost_of(arrays: Arrays, plan: Plan) -> int:
+    salaries, helpers = arrays.salaries[np.unique(plan.worker)].sum(), plan.helper.sum()
+    stations = len(np.unique(plan.station))
+    return int(stations * arrays.station_cost + salaries + helpers * arrays.helper_salary)

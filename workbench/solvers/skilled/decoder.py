@@ -11,7 +11,7 @@ from workbench.solvers.skilled.arrays import Arrays, Plan, empty_plan
 
 
 class Decoder(NamedTuple):
-    """Station s has the tasks `order[first[s] : first[s + 1]]`; `able[s]` marks who knows them all."""
+    """Station s has the tasks `order[first[s] : first[s + 1]]`; `able[s]`: who knows all."""
 
     line: Arrays
     arcs: Arcs

@@ -18,6 +18,7 @@ from workbench.solvers.compiled import kernel, step
 from workbench.solvers.draws import below, new_state, spin, uniform
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.skilled.arrays import (
+    Arrays,
     Plan,
     arrays_of,
     balance_of,
@@ -73,11 +74,25 @@ class _State(NamedTuple):
 
 
 def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
-    (arrays, unit), tasks, size = arrays_of(line), len(line.graph), parameters.population
+    arrays, unit = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
-    draws, rows = np.random.default_rng(search.seed), size + size % 2
-    state = _State(
+    state = new_run(line, arrays, parameters, search.seed, search.evaluation_limit(2**62))
+    run_in_slices(search, evolve, state, lambda cost: line.objective_of(int(cost) * unit))
+    unstaffed = line.objective_of(int(state.decoder.penalty) * unit)
+    search.trace[:] = [point for point in search.trace if point.value < unstaffed]
+    if state.best.worker.min() < 0:
+        return Outcome(None, reason="no chromosome could be staffed; the solver auto can settle it")
+    return Outcome(balance_of(line, arrays, state.best))
+
+
+def new_run(
+    line: SkilledLine, arrays: Arrays, parameters: Parameters, seed: int, evaluations: int
+) -> _State:
+    """Draw the first generation."""
+    tasks, size = len(line.graph), parameters.population
+    draws, rows = np.random.default_rng(seed), size + size % 2
+    return _State(
         decoder=new_decoder(arrays, arcs_of(line.graph)),
         options=_Options(**parameters.model_dump()),
         keys=draws.random((2, rows, tasks)),
@@ -88,19 +103,13 @@ def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
         counters=np.zeros(2, np.int64),
         milestone=np.array([np.inf]),
         best=empty_plan(tasks),
-        random=new_state(search.seed),
-        tally=new_tally(search.evaluation_limit(2**62)),
+        random=new_state(seed),
+        tally=new_tally(evaluations),
     )
-    run_in_slices(search, _evolve, state, lambda cost: line.objective_of(int(cost) * unit))
-    unstaffed = line.objective_of(int(state.decoder.penalty) * unit)
-    search.trace[:] = [point for point in search.trace if point.value < unstaffed]
-    if state.best.worker.min() < 0:
-        return Outcome(None, reason="no chromosome could be staffed; the solver auto can settle it")
-    return Outcome(balance_of(line, arrays, state.best))
 
 
 @kernel
-def _evolve(state: _State, generations: int) -> bool:
+def evolve(state: _State, generations: int) -> bool:
     options, counters = state.options, state.counters
     for _ in range(generations):
         new, old = counters[GENERATION] % 2, 1 - counters[GENERATION] % 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.lines import Balance
 from workbench.solvers.mip import Mip, chosen
-from workbench.solvers.serial import SerialLine
+from workbench.solvers.serial.line import SerialLine
 
 
 class AssignmentModel:

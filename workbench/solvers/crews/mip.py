@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.lines import Balance, Line
+from workbench.solvers.crews.schedule import Schedule, balance_of, left_shifted
 from workbench.solvers.mip import Mip, chosen
-from workbench.solvers.schedule import Schedule, balance_of, left_shifted
 
 
 class CrewModel:

@@ -8,7 +8,7 @@ from workbench.lines import Balance, Line, MixedModelLine
 from workbench.lines.balance import serial_balance
 from workbench.solvers.arcs import TASK, highest_first, positional_weights
 from workbench.solvers.search import Search
-from workbench.solvers.station_rule import first_fit, new_filler
+from workbench.solvers.serial.filler import first_fit, new_filler
 
 
 class SerialLine:
@@ -18,6 +18,8 @@ class SerialLine:
         self.line, self.graph = line, line.graph
         rows = line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
         self.times = np.array([line.ticks(row) for row in rows], np.int64)
+        #: The stations given, if it is the cycle time that is sought.
+        self.stations = min(getattr(line, "stations", None) or 0, len(self.graph))
         self.filler = new_filler(self.graph, self.times)
         with search.untimed():
             first_fit(self.filler, np.array(self.graph.order, TASK), int(self.times.sum()))
@@ -42,19 +44,32 @@ class SerialLine:
             for a, b in zip(first.tolist(), last.tolist(), strict=True)
         ]
 
-    def greedy(self, cycle: int) -> np.ndarray:
-        """Return each task's station by ranked positional weight."""
-        first_fit(self.filler, self._by_weight, cycle)
+    def by_priority(self, priorities: np.ndarray) -> np.ndarray:
+        """Return each task's station under a priority list.
+
+        Where the stations are given, the cycle time is bisected until the list fits them.
+        """
+        low = high = int(self.times.sum()) if self.stations else self.line.cycle_ticks
+        if self.stations:
+            low = max(int(self.times.max()), -(-high // self.stations))
+        while low < high:
+            middle = (low + high) // 2
+            fits = first_fit(self.filler, priorities, middle) <= self.stations
+            low, high = (low, middle) if fits else (middle + 1, high)
+        first_fit(self.filler, priorities, high)
         return self.filler.stations.copy()
 
-    @cached_property
-    def _by_weight(self) -> np.ndarray:
-        return highest_first(self.tails.sum(axis=1))
+    def start(self) -> np.ndarray:
+        """Return the line by ranked positional weight."""
+        return self.by_priority(highest_first(self.tails.sum(axis=1)))
 
-    def longest_load(self, stations: np.ndarray) -> int:
-        loads = np.zeros((stations.max() + 1, self.times.shape[1]), np.int64)
-        np.add.at(loads, stations, self.times)
-        return int(loads.max())
+    def cost(self, stations: np.ndarray) -> int:
+        """Return the stations used, or where those are given, the longest load."""
+        if self.stations:
+            loads = np.zeros(stations.max() + 1, np.int64)
+            np.add.at(loads, stations, self.times[:, 0])
+            return int(loads.max())
+        return len(np.unique(stations))
 
     def balance(self, stations: np.ndarray) -> Balance:
         """Turn each task's station into a balance; empty stations are dropped."""

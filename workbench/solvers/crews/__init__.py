@@ -1,0 +1,1 @@
+"""What the problems with several workers a station share: `multi-manned` and `crowded`."""

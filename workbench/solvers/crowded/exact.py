@@ -1,0 +1,45 @@
+"""`auto` and `cpsat` for crowded lines."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from workbench.lines import CrowdedLine
+from workbench.solvers.crews.annealer import Annealer
+from workbench.solvers.crews.phases import alternate
+from workbench.solvers.crews.schedule import Schedule, balance_of
+from workbench.solvers.crews.workload import Windows, Workload, cost_of, new_workload
+from workbench.solvers.crowded.cp_model import formulate
+from workbench.solvers.crowded.rules import best_of_rules, times_by_crew
+from workbench.solvers.incumbent import Incumbent
+from workbench.solvers.search import NoParameters, Outcome, Search
+
+_CP_REACH = 300
+_MOVES_A_TASK = (100, 20_000)
+
+
+def solve(line: CrowdedLine, _: NoParameters, search: Search) -> Outcome:
+    """Annealing squeezes out one station at a time, and CP-SAT proves that no more can go."""
+    incumbent: Incumbent[Schedule] = Incumbent(line, search)
+    free = np.zeros(len(line.graph), np.int64)
+    load = new_workload(line.graph, times_by_crew(line), free, 1, line.cycle_ticks)
+    start, windows = best_of_rules(line, search), Windows(line.graph, load)
+    incumbent.offer(cost_of(load, start), start)
+    incumbent.prove(windows.fewest_stations)
+    model = partial(formulate, load, windows, incumbent)
+    alternate(incumbent, partial(_heuristic, load, incumbent), model, _CP_REACH)
+    return incumbent.outcome(partial(balance_of, line))
+
+
+def _heuristic(load: Workload, incumbent: Incumbent[Schedule], stream: int) -> Callable[[], None]:
+    annealer = Annealer(load, incumbent, stream)
+
+    def job() -> None:
+        halt, (moves, most) = incumbent.halt_flag(), _MOVES_A_TASK
+        while incumbent.remaining:
+            known = incumbent.cost
+            annealer.improve(incumbent.best, moves * len(load.pay), halt, fewer=1)
+            moves = min(2 * moves, most) if incumbent.cost == known else moves
+
+    return job

@@ -1,0 +1,133 @@
+"""The multi-manned line for CP-SAT.
+
+Each worker is known by their leader: the best-paid of their tasks. That leaves no symmetry between
+workers or stations, and makes the cost a plain sum over leaders.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import Graph
+from workbench.solvers.cp import Formulation, keep_building
+from workbench.solvers.crews.schedule import Schedule
+from workbench.solvers.crews.workload import Windows, Workload, cost_of
+from workbench.solvers.incumbent import Incumbent
+
+
+def formulate(
+    load: Workload, windows: Windows, stations: int, incumbent: Incumbent[Schedule], model: Any
+) -> Formulation:
+    """Model the lines of up to `stations` stations."""
+    line = _Model(model, incumbent, load, windows, stations)
+    line.keep_precedence()
+    line.give_each_task_a_leader()
+    line.limit_crews()
+    line.need_leaders_for_the_work()
+    wages = sum(int(pay) * leads for pay, leads in zip(load.pay, line.leads, strict=True))
+    return Formulation(load.station_cost * line.length + wages, line.read)
+
+
+class _Model:
+    """`clock` is a task's start on one time line through all stations."""
+
+    def __init__(
+        self,
+        model: Any,
+        incumbent: Incumbent[Schedule],
+        load: Workload,
+        windows: Windows,
+        stations: int,
+    ) -> None:
+        self.model, self.incumbent, self.load, self.graph = (
+            model,
+            incumbent,
+            load,
+            incumbent.line.graph,
+        )
+        self.times, self.stride = load.times[0].tolist(), load.cycle + 1
+        self.windows = [windows.of(task, stations) for task in range(len(self.times))]
+        self.by_pay = np.lexsort((-load.times[0], -load.pay)).tolist()
+        self.length = model.new_int_var(windows.fewest_stations, stations, "stations")
+        self.station = [model.new_int_var(window[0], window[-1], "") for window in self.windows]
+        self.start = [model.new_int_var(0, load.cycle - time, "") for time in self.times]
+        self.clock = [model.new_int_var(0, stations * self.stride, "") for _ in self.times]
+        self.leads = [model.new_bool_var("") for _ in self.times]
+        self.follows = [{task: leads} for task, leads in enumerate(self.leads)]
+        for task, clock in enumerate(self.clock):
+            model.add(clock == self.stride * self.station[task] + self.start[task])
+            model.add(self.station[task] + int(windows.after[task]) < self.length)
+
+    def keep_precedence(self) -> None:
+        for first, second in self.graph.arcs:
+            self.model.add(self.station[first] <= self.station[second])
+            self.model.add(self.clock[first] + self.times[first] <= self.clock[second])
+
+    def give_each_task_a_leader(self) -> None:
+        model, spans = self.model, _spans(self.graph, self.load.times[0])
+        for rank, leader in enumerate(self.by_pay):
+            keep_building(self.incumbent)
+            own = {leader: self.leads[leader]}
+            for task in self.by_pay[rank + 1 :]:
+                one, other = self.windows[task], self.windows[leader]
+                if (
+                    spans[task, leader] <= self.load.cycle
+                    and one[0] <= other[-1]
+                    and other[0] <= one[-1]
+                ):
+                    own[task] = self.follows[task][leader] = model.new_bool_var("")
+                    model.add_implication(own[task], self.leads[leader])
+                    model.add(self.station[task] == self.station[leader]).only_enforce_if(own[task])
+            work = sum(self.times[task] * held for task, held in own.items())
+            model.add(work <= self.load.cycle * self.leads[leader])
+            model.add_no_overlap(
+                model.new_optional_fixed_size_interval_var(
+                    self.start[task], self.times[task], held, ""
+                )
+                for task, held in own.items()
+            )
+        for leaders in self.follows:
+            model.add_exactly_one(leaders.values())
+
+    def limit_crews(self) -> None:
+        model, crew, ones = self.model, len(self.load.times), [1] * len(self.times)
+        posts = [
+            model.new_optional_fixed_size_interval_var(station, 1, leads, "")
+            for station, leads in zip(self.station, self.leads, strict=True)
+        ]
+        model.add_cumulative(posts, ones, crew)
+        model.add(sum(self.leads) <= crew * self.length)
+        model.add(sum(self.leads) >= self.length)
+
+    def need_leaders_for_the_work(self) -> None:
+        """The tasks down to any wage can only be led by one another."""
+        work = needed = 0
+        for rank, task in enumerate(self.by_pay):
+            work += self.times[task]
+            if work > needed * self.load.cycle:
+                needed += 1
+                self.model.add(
+                    sum(self.leads[other] for other in self.by_pay[: rank + 1]) >= needed
+                )
+
+    def read(self, value: Any) -> tuple[int, Schedule]:
+        station, start = (
+            np.array([value(v) for v in group]) for group in (self.station, self.start)
+        )
+        worker, numbers = np.zeros_like(station), dict[int, dict[int, int]]()
+        for task, leaders in enumerate(self.follows):
+            leader = next(leader for leader, held in leaders.items() if value(held))
+            crew = numbers.setdefault(station[task], {})
+            worker[task] = crew.setdefault(leader, len(crew))
+        schedule = Schedule(station, worker, start)
+        return cost_of(self.load, schedule), schedule
+
+
+def _spans(graph: Graph, times: np.ndarray) -> np.ndarray:
+    """Return the least time in which one worker can do each pair of tasks."""
+    chains = np.full((len(graph), len(graph)), -(2**60))
+    for task in graph.order:
+        for other in graph.predecessors[task]:
+            np.maximum(chains[task], chains[other] + times[task], out=chains[task])
+        chains[task, task] = times[task]
+    return np.maximum(np.maximum(chains, chains.T), times[:, None] + times)

@@ -1,0 +1,64 @@
+"""`auto` and `cpsat` for multi-manned lines."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import MultiMannedLine
+from workbench.solvers.cp import Formulation
+from workbench.solvers.crews.annealer import Annealer
+from workbench.solvers.crews.phases import alternate
+from workbench.solvers.crews.schedule import Schedule, balance_of
+from workbench.solvers.crews.workload import Windows, Workload, cost_of, new_workload
+from workbench.solvers.incumbent import Incumbent
+from workbench.solvers.multi_manned import cp_model
+from workbench.solvers.multi_manned.arrays import Arrays, arrays_of, most_stations, wage_bound
+from workbench.solvers.multi_manned.beam import Beam
+from workbench.solvers.multi_manned.rules import best_of_rules
+from workbench.solvers.search import NoParameters, Outcome, Search
+
+_CP_REACH = 60
+_MOVES_A_TASK_AND_WIDTH = 10
+#: A beam's line is worth annealing even if it is a little dearer than the best.
+_TOLERANCE = 1.04
+
+
+def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
+    """Beam searches give lines their shape, annealing refines them, and CP-SAT proves them."""
+    incumbent: Incumbent[Schedule] = Incumbent(line, search, arrays_of(line)[1])
+    arrays = arrays_of(line)[0]
+    incumbent.offer(*best_of_rules(line, search))
+    times = np.tile(arrays.times, (arrays.crew, 1))
+    load = new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+    windows = Windows(line.graph, load)
+    incumbent.prove(windows.fewest_stations * arrays.station_cost + wage_bound(arrays))
+
+    def formulate(model: Any) -> Formulation:
+        stations = max(windows.fewest_stations, most_stations(arrays, int(incumbent.cost) - 1))
+        return cp_model.formulate(load, windows, stations, incumbent, model)
+
+    alternate(incumbent, partial(_heuristic, arrays, load, incumbent), formulate, _CP_REACH)
+    return incumbent.outcome(partial(balance_of, line))
+
+
+def _heuristic(
+    arrays: Arrays, load: Workload, incumbent: Incumbent[Schedule], stream: int
+) -> Callable[[], None]:
+    beam, annealer = Beam(arrays, incumbent, stream), Annealer(load, incumbent, stream)
+
+    def job() -> None:
+        halt, width = incumbent.halt_flag(), 1.0
+        # Many varied searches beat one wide one, so the width stops growing early.
+        widest = max(8, 5000 * incumbent.remaining / len(load.pay))
+        while incumbent.remaining:
+            moves = int(_MOVES_A_TASK_AND_WIDTH * width * len(load.pay))
+            if found := beam.search(int(width), incumbent.cost * _TOLERANCE):
+                incumbent.offer(cost_of(load, found), found)
+                annealer.improve(found, moves, halt)
+            if incumbent.remaining:
+                annealer.improve(incumbent.best, moves, halt)
+            width = min(1.5 * width, widest)
+
+    return job

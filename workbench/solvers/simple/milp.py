@@ -1,0 +1,43 @@
+"""The textbook zero-one model with station windows (Patterson and Albracht, 1975)."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from workbench.lines import Balance, SimpleLine
+from workbench.lines.quantities import MILLION
+from workbench.solvers.mip import Mip, Parameters, solve_mip
+from workbench.solvers.search import Outcome, Search
+from workbench.solvers.serial.line import SerialLine
+from workbench.solvers.serial.mip import AssignmentModel
+
+
+def solve(line: SimpleLine, parameters: Parameters, search: Search) -> Outcome:
+    serial = SerialLine(line, search)
+    start = serial.start()
+    formulate = _shortest_cycle if serial.stations else _fewest_stations
+    known = max(1, serial.cost(start))
+    return solve_mip(
+        line, partial(formulate, serial, known), parameters, search, serial.balance(start)
+    )
+
+
+def _fewest_stations(serial: SerialLine, stations: int, mip: Mip) -> Callable[[], Balance]:
+    model = AssignmentModel(mip, serial, serial.line.cycle_ticks, stations)
+    last = mip.number("stations", most=stations, whole=True)
+    for station in model.stations:
+        mip.require(model.load(station) <= serial.line.cycle_ticks)
+    for task, successors in enumerate(serial.graph.successors):
+        if not successors:
+            mip.require(model.station_of(task) <= last)
+    mip.minimise(last)
+    return model.balance
+
+
+def _shortest_cycle(serial: SerialLine, longest: int, mip: Mip) -> Callable[[], Balance]:
+    model = AssignmentModel(mip, serial, longest, serial.stations)
+    cycle = mip.number("cycle", most=longest, whole=True)
+    for station in model.stations:
+        mip.require(model.load(station) <= cycle)
+    mip.minimise(cycle, Fraction(serial.line.tick, MILLION))
+    return model.balance

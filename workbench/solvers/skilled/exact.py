@@ -1,0 +1,64 @@
+"""`auto` and `cpsat` for skilled lines."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+from workbench.lines import SkilledLine, lower_bound
+from workbench.solvers.cp import improve_with_cp
+from workbench.solvers.incumbent import Incumbent
+from workbench.solvers.search import NoParameters, Outcome, Search, available_cores
+from workbench.solvers.skilled import ga
+from workbench.solvers.skilled.arrays import (
+    NO_STAFFING,
+    Arrays,
+    Plan,
+    arrays_of,
+    balance_of,
+    evident_obstacle,
+)
+from workbench.solvers.skilled.cp_model import formulate
+from workbench.solvers.tally import DONE
+
+_CP_REACH = 40
+_GENERATIONS_A_SLICE = 1000
+
+
+def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
+    """Run the paper's GA, first with this very seed, and let CP-SAT improve or prove its line."""
+    arrays, unit = arrays_of(line)
+    if obstacle := evident_obstacle(line, arrays):
+        return obstacle
+    incumbent: Incumbent[Plan] = Incumbent(line, search, unit)
+    incumbent.prove(int(lower_bound(line) / unit))
+    model = partial(formulate, arrays, incumbent)
+    if search.solver == "auto":
+        seeds = count(search.seed)
+        with search.untimed():
+            ga.evolve(ga.new_run(line, arrays, ga.Parameters(), 0, 1), 0)
+        evolve = partial(_evolve, line, arrays, incumbent, seeds.__next__)
+        incumbent.phase([partial(evolve, once=True)] * available_cores())
+        if incumbent.solution and len(line.graph) > _CP_REACH * (incumbent.remaining / 10) ** 0.3:
+            incumbent.phase([evolve] * available_cores())
+    improve_with_cp(incumbent, model)
+    outcome = incumbent.outcome(partial(balance_of, line, arrays))
+    return NO_STAFFING if outcome.infeasible else outcome
+
+
+def _evolve(
+    line: SkilledLine,
+    arrays: Arrays,
+    incumbent: Incumbent[Plan],
+    next_seed: Callable[[], int],
+    once: bool = False,
+) -> None:
+    generations = max(1, _GENERATIONS_A_SLICE // len(line.graph))
+    while incumbent.remaining:
+        run, more = ga.new_run(line, arrays, ga.Parameters(), next_seed(), 2**62), True
+        while more and incumbent.remaining:
+            more = ga.evolve(run, generations)
+            if run.best.worker.min() >= 0:
+                incumbent.offer(int(run.tally.best[0]), Plan(*(part.copy() for part in run.best)))
+        incumbent.count(run.tally.counts[DONE])
+        if once:
+            return
