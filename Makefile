@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: calibration test lint lab install
+.PHONY: calibration test test-install lint lab install
 
 calibration: .venv/installed
 	$(BIN)/workbench run ga-calibration
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Needs the package index, and the interpreters named in PYTHONS.
+PYTHONS ?= python3.11 python3.13
+test-install: .venv/installed-dev
+	$(BIN)/python -m tests.project.clean_install $(PYTHONS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

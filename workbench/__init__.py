@@ -1,12 +1,14 @@
 """A workbench for research on assembly-line balancing.
 
-The names below are the public interface, together with those exported by `workbench.stats` and
-`workbench.plots`. They load on first use, so that the command line starts quickly.
+The names below are the public interface, together with those exported by `workbench.stats`,
+`workbench.plots`, `workbench.reports` and `workbench.teaching`. They load on first use, so that the
+command line starts quickly.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from workbench import display
 from workbench.errors import InputError, InputWarning, WorkbenchError
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ _HOMES = {
     "plots": ("plot",),
     "solvers": ("Result", "solve"),
     "stats": (),
+    "teaching": (),
     "study": ("analyse", "load_results", "run_study"),
 }
 
@@ -58,3 +61,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+display.register()

@@ -13,6 +13,7 @@ from workbench.files.writing import line_text, refuse_balance_ending
 from workbench.lines import bound_details, lower_bound
 from workbench.markup import facts_text
 from workbench.markup import show as shown
+from workbench.solvers.registry import find_solver
 from workbench.study.toml_text import parse_overrides
 
 _FIELD_FLAGS = ("cycle_time", "stations", "max_workers")
@@ -30,10 +31,13 @@ _SOURCE_FLAGS = (
 
 def solve(options: Namespace) -> None:
     settings = parse_overrides(options.set)
-    if flags := [key for key in ("seed", "seconds", "evaluations", "solver") if key in settings]:
+    if flags := [
+        key for key in ("seed", "seconds", "evaluations", "solver", "problem") if key in settings
+    ]:
         raise InputError(f"give {flags[0]} as --{flags[0]}, not through --set")
     parameters = {key: value for key, value in settings.items() if key not in READ_OPTIONS}
     line = _read(options, {k: v for k, v in settings.items() if k in READ_OPTIONS}).line
+    find_solver(line.problem, options.solver).parameters(parameters)
     # What can be refused is refused before the search, so that no result is lost to a typo.
     with naming(options.file):
         lower_bound(line)

@@ -13,9 +13,16 @@ if TYPE_CHECKING:
 
 @styled
 def series(
-    table: "pd.DataFrame", label: str, ax: Axes | None = None, reference: float | None = None
+    table: "pd.DataFrame",
+    label: str,
+    ax: Axes | None = None,
+    reference: float | None = None,
+    log: bool = False,
 ) -> Axes:
-    """Draw one kind of marker a column. A numeric index is a scale; any other, a list of names."""
+    """Draw one kind of marker a column.
+
+    A numeric index is a scale, logarithmic with `log`; any other is a list of names.
+    """
     scaled = table.index.dtype.kind in "iuf"
     ax = axes(ax, 7.5 if scaled or len(table) < 20 else 9.5, 3.4 if scaled else 4.2)
     x = table.index.to_numpy() if scaled else np.arange(len(table))
@@ -25,6 +32,9 @@ def series(
         marker = MARKERS[position % len(MARKERS)]
         edge = colour(position)
         ax.plot(x, column, marker, color=edge, fillstyle="none", markersize=5, label=literal(name))
+    if log:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
     if not scaled:
         stride = -(-len(table) // 70)
         names = [literal(name, 28) for name in table.index]

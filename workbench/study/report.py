@@ -67,7 +67,15 @@ def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title
 
 def kernel_command() -> list[str]:
     """Return the command for a kernel on this very interpreter."""
-    return [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    # At its default level the kernel warns, at each start, that loopback is unencrypted.
+    return [
+        sys.executable,
+        "-m",
+        "ipykernel_launcher",
+        "-f",
+        "{connection_file}",
+        "--log-level=ERROR",
+    ]
 
 
 def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -> Any:
@@ -83,9 +91,7 @@ def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -
         @property
         def kernel_spec(self) -> KernelSpec:
             managers.append(self)
-            # At its default level the kernel warns, at each start, that loopback is unencrypted.
-            command = [*kernel_command(), "--log-level=ERROR"]
-            return KernelSpec(argv=command, env={"MPLBACKEND": "agg"}, language="python")
+            return KernelSpec(argv=kernel_command(), language="python")
 
     def execute() -> None:
         options = {"kernel_name": "python3", "kernel_manager_class": ThisInterpreter}

@@ -6,7 +6,7 @@ whose best neighbour is tabu moves nowhere. The best line is updated against the
 """
 
 from math import ceil, log, sqrt
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -34,6 +34,9 @@ class Parameters(Settings):
     neighbours: Annotated[int, Field(ge=1, le=10**6)] | None = None
     iterations: PositiveInt | None = None
     swap_probability: Annotated[float, Field(ge=0, le=1)] = 0.35
+    #: "earliest" is the paper's decoder. It cannot express an optimum in which a task waits for a
+    #: busy worker of the right wage; "any" can, and is our addition.
+    worker_choice: Literal["earliest", "any"] = "earliest"
     initial_control: Share = 0.99
     final_control: Share = 0.01
     control_decay: Share = 0.95
@@ -80,6 +83,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     weights, current = positional_weights(line.graph, arrays.times), empty_schedule(tasks)
     hood = Neighbourhood(
         line=arrays,
+        any_worker=parameters.worker_choice == "any",
         backwards=arcs_of(line.graph.reversed),
         by_weight=np.array(line.graph.order_by((-weights).tolist()), TASK),
         string=current.station,

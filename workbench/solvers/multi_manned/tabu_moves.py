@@ -24,6 +24,7 @@ class Neighbourhood(NamedTuple):
     """`string` is each task's station. Decoding writes workers and starts into `trial`."""
 
     line: Arrays
+    any_worker: bool
     backwards: Arcs
     by_weight: np.ndarray
     string: np.ndarray
@@ -62,6 +63,9 @@ def _fits(hood: Neighbourhood, station: int, count: int, size: int) -> bool:
             other = hood.backwards.successors[arc]
             if hood.string[other] == station:
                 release = max(release, trial.start[other] + line.times[other])
+        if hood.any_worker:  # Waiting for a worker drawn by lot puts that one among the earliest.
+            drawn = hood.crew.free_at[below(hood.random, size)]
+            release = max(release, drawn) if drawn + line.times[task] <= line.cycle else release
         worker, start = give_to_earliest(line, hood.crew, size, task, release, hood.random)
         if start + line.times[task] > line.cycle:
             return False

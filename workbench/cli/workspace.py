@@ -1,0 +1,90 @@
+"""`init` and `lab`: the commands that put files into a folder of the user's."""
+
+import json
+import os
+import secrets
+import socket
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from workbench.errors import InputError
+from workbench.resources import shipped
+from workbench.study.report import kernel_command
+
+_LOOPBACK = "127.0.0.1"
+
+
+def init(options: Namespace) -> None:
+    templates = [
+        *(shipped("studies") / "template").glob("*.*"),
+        *(shipped("notebooks") / "template").glob("*.*"),
+    ]
+    _copy_new(templates, options.folder)
+    print(f'Next: workbench run "{options.folder / "study.toml"}"')
+
+
+def lab(options: Namespace) -> None:
+    folder = options.folder.expanduser().resolve()
+    lessons = sorted((shipped("notebooks") / "lessons").glob("*.ipynb"))
+    _copy_new(lessons, folder)
+    _copy_new(list(shipped("notebooks").glob("*.ipynb")), folder / "reports")
+    if options.copy_only:
+        return
+    port, token = _free_port(options.port), os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
+    page = f"/lab/tree/{lessons[0].name}"
+    # Given outright, these outrank any configuration that would open the server to others.
+    arguments = [
+        f"--IdentityProvider.token={token}",
+        f"--ServerApp.ip={_LOOPBACK}",
+        f"--ServerApp.port={port}",
+        "--ServerApp.port_retries=0",
+        f"--ServerApp.root_dir={folder}",
+        f"--LabApp.default_url={page}",
+        "--LabApp.extension_manager=readonly",
+        "--log-level=WARN",
+        *["--no-browser"] * options.no_browser,
+        *["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
+    ]
+    with tempfile.TemporaryDirectory() as kernels:
+        _prefer_this_interpreter(Path(kernels))
+        from jupyterlab.labapp import LabApp
+
+        print(f"JupyterLab: http://{_LOOPBACK}:{port}{page}?token={token}", flush=True)
+        print("Press Ctrl-C twice to stop it.", file=sys.stderr)
+        LabApp.launch_instance(arguments)
+
+
+def _copy_new(sources: list[Path], folder: Path) -> None:
+    """Copy the files that the folder lacks, and never replace one."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for source in sorted(sources):
+        target, content = folder / source.name, source.read_bytes()
+        if not os.path.lexists(target):
+            target.write_bytes(content)  # Unlike a copy, this is writable from a read-only install.
+            print(f"wrote {target}")
+        elif not target.is_file() or target.read_bytes() != content:
+            print(f"kept your {target}")
+
+
+def _prefer_this_interpreter(folder: Path) -> None:
+    """Put a `python3` kernel ahead of any that belongs to another environment."""
+    spec = folder / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    kernel = {"argv": kernel_command(), "display_name": "Python (workbench)", "language": "python"}
+    spec.write_text(json.dumps(kernel), encoding="utf-8")
+    paths = [str(folder), os.environ.get("JUPYTER_PATH")]
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in [8888, 0] if wanted is None else [wanted]:
+        try:
+            with socket.create_server((_LOOPBACK, port)) as probe:
+                return probe.getsockname()[1]
+        except (OSError, OverflowError):
+            continue
+    raise InputError(f"port {wanted} is in use or not allowed; choose another --port")

@@ -1,0 +1,45 @@
+"""The GA's own operators, applied to two small parents."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from workbench.plots.style import INK, axes, styled, tint
+from workbench.solvers import permutations as genes
+from workbench.solvers.draws import new_state
+
+_MOTHER = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)
+_FATHER = (9, 4, 10, 2, 5, 1, 7, 8, 6, 3)
+
+
+@styled
+def show_operators(cuts: tuple[int, int] = (2, 5), seed: int = 3, ax: Axes | None = None) -> Axes:
+    """Draw each crossover's child and each mutation of the mother.
+
+    `cuts` are positions from 0. OX keeps the mother's genes from the first to the second; SJOX and
+    SBOX keep those before the first. A gene that stands where the mother has it is blue.
+    """
+    mother, father = np.array(_MOTHER) - 1, np.array(_FATHER) - 1
+    rows = {"mother": mother, "father": father}
+    rows |= {name: mother.copy() for name in ("ox", "sjox", "sbox", "scramble", "swap", "shift")}
+    scratch = np.zeros((3, len(mother) + 1), np.int64)
+    genes.segment_crossover(
+        mother, father, rows["ox"], scratch[0], cuts, (cuts[1] + 1, cuts[1] + 1, 1)
+    )
+    for name in ("sjox", "sbox"):
+        genes.similar_order_crossover(mother, father, rows[name], scratch, cuts[0], name == "sbox")
+    with np.errstate(over="ignore"):  # The generator's arithmetic wraps round by design.
+        for mutate in (genes.scramble, genes.swap, genes.shift):
+            mutate(new_state(seed), rows[mutate.__name__])
+    ax = axes(ax, 6, 3.6)
+    heights = [0, 1, 2.5, 3.5, 4.5, 6, 7, 8]
+    for height, row in zip(heights, rows.values(), strict=True):
+        colours = [tint(int(gene != own)) for gene, own in zip(row, mother, strict=True)]
+        bars = ax.barh(
+            height, 1, 0.85, left=range(len(row)), color=colours, edgecolor=INK, linewidth=0.5
+        )
+        ax.bar_label(bars, [str(gene + 1) for gene in row], label_type="center")
+    ax.set_yticks(heights, list(rows))
+    ax.set(xticks=[], ylim=(8.6, -0.6), xlim=(-0.1, len(mother) + 0.1))
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax
