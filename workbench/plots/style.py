@@ -16,7 +16,7 @@ from matplotlib.rcsetup import cycler
 
 from workbench.errors import InputError
 
-_PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 3, 4, 9, 5, 8, 6, 7)]
+_PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 4, 8, 3, 9, 7, 6, 5)]
 MARKERS = "osD^vPX*<>"
 INK, GREY, PALE = "#222222", "#8a8a8a", "#ececec"
 _STYLE: Any = {
@@ -44,8 +44,14 @@ def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
 
     @wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Drawn:
-        with mpl.rc_context(_STYLE):
+        # `rc_context` would also undo what a notebook's backend sets up with its first figure,
+        # and no later figure would be shown.
+        before = {key: mpl.rcParams[key] for key in _STYLE}
+        mpl.rcParams.update(_STYLE)
+        try:
             return draw(*args, **kwargs)
+        finally:
+            mpl.rcParams.update(before)
 
     return wrapper
 

@@ -125,6 +125,8 @@ class _Runner:
         self.design, self.store, self.progress = design, store, progress
         self.response = design.study.report.response.replace("deviation", "objective")
         self.scores = store.finished(self.response)
+        self._resources = resources
+        self._progress_bar: tqdm | None = None
         executor: Executor
         if scheduler:
             from workbench.study.cluster import ClusterExecutor
@@ -168,21 +170,33 @@ class _Runner:
         cells = ((p, *design.cell(p), design.identify(p)[1], design.keys[p]) for p in positions)
         self.store.add_cells(self.number, cells)
         missing = [position for position in positions if design.keys[position] not in scores]
-        # Logs get a line now and then; terminals and notebooks, a moving bar.
-        interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10
-        hidden = not (self.progress and missing)
-        with tqdm(
-            total=len(missing), unit="run", disable=hidden, mininterval=interval, smoothing=0.05
-        ) as bar:
+        if missing:
+            bar = self._bar(len(missing))
             for records in self.executor.run(map(design.job, _mixed(missing))):
                 self.store.add_runs(self.number, records)
-                scores |= {
-                    r.key: getattr(r, self.response) for r in records if r.status != "failed"
-                }
+                done = (record for record in records if record.status != "failed")
+                scores |= {record.key: getattr(record, self.response) for record in done}
                 bar.update(len(records))
         sign = 1 if design.study.report.minimise else -1
         found = (scores.get(design.keys[position]) for position in positions)
         return [inf if score is None else sign * score for score in found]
+
+    def _bar(self, more: int) -> tqdm:
+        """Return the one progress bar, which a race lengthens stage by stage."""
+        if self._progress_bar is None:
+            # Logs get a line now and then; terminals and notebooks, a moving bar.
+            interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10
+            bar = tqdm(
+                total=more,
+                unit="run",
+                disable=not self.progress,
+                mininterval=interval,
+                smoothing=0.05,
+            )
+            self._progress_bar = self._resources.enter_context(bar)
+        else:
+            self._progress_bar.total += more
+        return self._progress_bar
 
 
 def _mixed(positions: list[int]) -> list[int]:

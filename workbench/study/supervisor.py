@@ -40,7 +40,10 @@ class Supervisor:
                     self._deadline = time.monotonic() + job.timeout + _IMPORT_SECONDS
                     while (record := pickle.load(process.stdout)) is None:
                         self._deadline = time.monotonic() + job.timeout
-                    self._deadline, done = inf, done + 1
+                    with self._lock:
+                        if self._hung:  # It came too late, and the next job must not be blamed.
+                            raise EOFError
+                        self._deadline, done = inf, done + 1
                     yield record
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._deadline, hung = inf, self._hung
