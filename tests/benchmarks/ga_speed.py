@@ -1,0 +1,59 @@
+"""The GA beside the same algorithm in plain C (`cc -O2`), on one core, in one run.
+
+Both start from a random population with the paper's settings, and get the same evaluations.
+"""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+from scipy.stats import mannwhitneyu
+
+import workbench as wb
+
+ROWS = [
+    ("JACKSON", 10, 4),
+    ("KILBRID", 57, 6),
+    ("TONGE70", 176, 5),
+    ("ARC111", 5755, 5),
+    ("SCHOLL", 1394, 5),
+]
+EVALUATIONS, SEEDS = 60_000, range(20)
+
+
+def as_alb(line, path):
+    times = "".join(f"{k} {time}\n" for k, time in enumerate(line.times, 1))
+    arcs = "".join(f"{first + 1},{second + 1}\n" for first, second in line.graph.arcs)
+    path.write_text(f"<task times>\n{times}<precedence relations>\n{arcs}<end>\n")
+    return path
+
+
+def main(folder):
+    subprocess.run(["cc", "-O2", "-o", folder / "ga", Path(__file__).with_name("ga.c")], check=True)
+    ratios = []
+    print("graph      ours/s      C/s  speed  cost / C's  p (Mann-Whitney)")
+    for graph, cycle, crew in ROWS:
+        line = wb.read(graph, "multi-manned", cycle_time=cycle, max_workers=crew)
+        command = [
+            folder / "ga",
+            as_alb(line, folder / "line.alb"),
+            *map(str, (cycle, crew, EVALUATIONS)),
+        ]
+        ours, theirs = [], []
+        for seed in SEEDS:
+            ours.append(wb.solve(line, "ga", evaluations=EVALUATIONS, seed=seed, initial="random"))
+            theirs.append(json.loads(subprocess.check_output([*command, str(seed)])))
+        speed = sum(r.evaluations for r in ours) / sum(r.seconds for r in ours)
+        baseline = sum(r["evaluations"] for r in theirs) / sum(r["seconds"] for r in theirs)
+        costs = [r.objective for r in ours], [r["cost"] for r in theirs]
+        quality = f"{fmean(costs[0]) / fmean(costs[1]):10.4f}  {mannwhitneyu(*costs).pvalue:.2f}"
+        print(f"{graph:8} {speed:8.0f} {baseline:8.0f} {speed / baseline:6.2f}  {quality}")
+        ratios.append(speed / baseline)
+    print(f"geometric mean without JACKSON: {geometric_mean(ratios[1:]):.2f} (target 3)")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,162 @@
+"""Optima of tiny lines by brute force, in exact fractions. Shares nothing with the product."""
+
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import chain, combinations, product
+from math import inf
+
+KINDS = ("simple", "type-2", "mixed-model", "multi-manned", "time", "crowded", "skilled")
+
+
+def tiny_line(kind, seed):
+    """Draw a line with zero times, decimals, and tasks listed against their order."""
+    draw = random.Random(f"{kind} {seed}")
+    count = draw.randint(1, 3) if seed % 7 == 0 else 8 if kind in KINDS[:3] else 5
+    unit = draw.choice([1, 1, 0.1, 2.5])
+
+    def time(low=0):
+        return round(draw.choice([low, 1, 2, 3, 4, 5, 6, 7]) * unit, 6)
+
+    density = draw.choice([0.1, 0.3, 0.6])
+    tasks = [
+        {"id": f"t{k}", "predecessors": [f"t{j}" for j in range(k) if draw.random() < density]}
+        for k in range(count)
+    ]
+    line = {"problem": kind, "cycle_time": round(draw.choice([7, 8, 9.5, 11, 14]) * unit, 6)}
+    for task in tasks:
+        if kind == "mixed-model":
+            task["times"] = [time(task is tasks[0]) for _ in range(2 + seed % 2)]
+        elif kind == "crowded":
+            alone = time()
+            task["times"] = sorted(
+                round(alone + unit * k * draw.choice([0, 1, 2]), 6) for k in range(3)
+            )
+        else:
+            task["time"] = time()
+        if kind in ("multi-manned", "time"):
+            task["wage"] = draw.choice([0, 1, 2.5, 4, 9])
+        if kind == "skilled":
+            task["reduction"] = min(task["time"], time())
+    if kind == "type-2":
+        line = {"problem": "simple", "stations": draw.randint(1, 4)}
+    if kind in ("multi-manned", "time"):
+        line |= {"problem": "multi-manned", "objective": "time" if kind == "time" else "cost"}
+        line |= {"max_workers": draw.randint(1, 3), "station_cost": draw.choice([0, 5, 60.5])}
+        line["worker_cost"] = draw.choice([0, 7])
+    if kind == "skilled":
+        line |= {"station_cost": 30, "helper_salary": draw.choice([0, 4, 20])}
+        line["station_limit"] = draw.choice([1, 3, 4, 9])
+        line["workers"] = [
+            {
+                "id": f"w{k}",
+                "salary": draw.randint(5, 15),
+                "skills": [t["id"] for t in tasks if draw.random() < 0.6],
+            }
+            for k in range(4)
+        ]
+    draw.shuffle(tasks)
+    return {**line, "tasks": tasks}
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def subsets(items):
+    items = sorted(items)
+    return chain.from_iterable(combinations(items, k) for k in range(len(items) + 1))
+
+
+def optimum(line):
+    """Return the best objective, or inf. For the time objective: 100 × workers + stations."""
+    tasks = {task["id"]: task for task in line["tasks"]}
+    options = cache(lambda load: list(_station_options(line, [tasks[name] for name in load])))
+
+    @cache
+    def best(left, busy, stations):
+        if not left or stations == 0:
+            return inf if left else 0
+        values = [inf]
+        for load in filter(None, subsets(left)):
+            rest = left - set(load)
+            if any(rest.intersection(tasks[name]["predecessors"]) for name in load):
+                continue
+            for value, crew in options(load):
+                if not busy & crew:
+                    later = best(rest, busy | crew, stations and stations - 1)
+                    values.append(max(value, later) if stations else value + later)
+        return min(values)
+
+    return best(frozenset(tasks), frozenset(), line.get("stations"))
+
+
+def _station_options(line, load):
+    """Yield the ways to run one station: its cost, and the named workers that it takes."""
+    nobody = frozenset()
+    if "stations" in line:
+        yield sum(exact(task["time"]) for task in load), nobody
+    elif line["problem"] in ("simple", "mixed-model"):
+        columns = zip(*(task.get("times") or [task["time"]] for task in load), strict=True)
+        if all(sum(map(exact, column)) <= exact(line["cycle_time"]) for column in columns):
+            yield 1, nobody
+    elif line["problem"] == "skilled":
+        yield from _staffings(line, load)
+    else:
+        yield min(_crew_costs(line, load), default=inf), nobody
+
+
+def _staffings(line, load):
+    fitting = [
+        sum(helped)
+        for helped in product([0, 1], repeat=len(load))
+        if len(load) + sum(helped) <= line["station_limit"]
+        and sum(
+            exact(t["time"]) - h * exact(t["reduction"]) for t, h in zip(load, helped, strict=True)
+        )
+        <= exact(line["cycle_time"])
+    ]
+    for crew in subsets(range(len(line["workers"]))) if fitting else ():
+        workers = [line["workers"][k] for k in crew]
+        if all(any(task["id"] in worker["skills"] for worker in workers) for task in load):
+            salaries = sum(worker["salary"] for worker in workers)
+            yield (
+                line["station_cost"] + salaries + min(fitting) * line["helper_salary"],
+                frozenset(crew),
+            )
+
+
+def _crew_costs(line, load):
+    cycle = exact(line["cycle_time"])
+    for seats in product(range(line.get("max_workers", 3)), repeat=len(load)):
+        crew = len(set(seats))
+        if list(dict.fromkeys(seats)) != list(range(crew)):
+            continue
+        times = [
+            exact(task["times"][crew - 1] if "times" in task else task["time"]) for task in load
+        ]
+        if not _can_schedule(load, seats, times, cycle, {}, (0,) * crew):
+            continue
+        if line["problem"] == "crowded":
+            yield 1
+        elif line["objective"] == "time":
+            yield 100 * crew + 1
+        else:
+            pairs = list(zip(load, seats, strict=True))
+            wages = sum(
+                max(exact(t["wage"]) for t, seat in pairs if seat == k) for k in range(crew)
+            )
+            yield cycle * wages + crew * line["worker_cost"] + exact(line["station_cost"])
+
+
+def _can_schedule(load, seats, times, cycle, ends, free):
+    unplaced = {task["id"] for task in load} - set(ends)
+    for task, seat, time in zip(load, seats, times, strict=True):
+        if task["id"] in unplaced and not unplaced.intersection(task["predecessors"]):
+            end = max([free[seat], *(ends.get(name, 0) for name in task["predecessors"])]) + time
+            later = (*free[:seat], end, *free[seat + 1 :])
+            if end <= cycle and _can_schedule(
+                load, seats, times, cycle, {**ends, task["id"]: end}, later
+            ):
+                return True
+    return not unplaced

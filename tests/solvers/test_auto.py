@@ -1,0 +1,122 @@
+import os
+import signal
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import workbench as wb
+from tests.solvers.exhaustive import optimum, tiny_line
+from workbench.lines import PROBLEMS
+from workbench.solvers.crews import phases
+from workbench.solvers.search import Search
+from workbench.solvers.serial import beam
+from workbench.solvers.serial.line import SerialLine
+from workbench.solvers.serial.prober import Direction, Prober
+
+
+@pytest.mark.parametrize("kind", ["simple", "mixed-model"])
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_beam_finds_each_optimum_and_refutes_one_less(kind, backwards):
+    """On tiny lines `auto` rarely gets this far, as its first line meets its first bound."""
+    for seed in range(100, 160):
+        data = tiny_line(kind, seed)
+        line, best = wb.read(data), optimum(data)
+        serial = SerialLine(line, Search("auto"))
+        graph, tails = (
+            (line.graph.reversed, serial.heads) if backwards else (line.graph, serial.tails)
+        )
+        prober = Prober(Direction(graph, serial.times, tails, backwards), 2**20, seed, 0)
+        found = prober.probe(line.cycle_ticks, best, 1000)
+        assert wb.check(line, serial.balance(found)) == []
+        assert serial.cost(found) == best
+        assert (
+            prober.run(prober.direction.question(line.cycle_ticks, best - 1), 1000)
+            == beam.NONE_EXISTS
+        )
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    ("problem", "options"),
+    [
+        ("simple", {"cycle_time": 37}),
+        ("simple", {"stations": 7}),
+        ("mixed-model", {"cycle_time": 55}),
+    ],
+)
+def test_the_beam_agrees_with_cpsat_on_larger_lines(problem, options, seed):
+    line = wb.generate(problem, 18, 0.2 + seed / 20, seed, **options)
+    results = [wb.solve(line, name, seconds=60) for name in ("auto", "cpsat")]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert results[0].objective == results[1].objective
+
+
+@pytest.mark.parametrize("kind", ["multi-manned", "time", "crowded"])
+def test_the_crew_heuristics_alone_give_valid_lines_and_bounds(kind, monkeypatch):
+    monkeypatch.setattr(phases, "improve_with_cp", lambda *_: None)
+    for seed in range(15):
+        data = tiny_line(kind, seed)
+        best = optimum(data) // 100 if kind == "time" else float(optimum(data))
+        result = wb.solve(wb.read(data), seconds=0.05)
+        assert result.bound <= best + 1e-9 <= result.objective + 2e-9
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_ctrl_c_returns_the_best_line_so_far(problem):
+    line = wb.generate(
+        problem, 300, 0.3, 1, **({"cycle_time": 41} if problem == "mixed-model" else {})
+    )
+    if problem == "simple":
+        times = np.random.default_rng(0).integers(250, 700, 300)
+        line = type(line)(graph=line.graph, times=tuple(times.tolist()), cycle_time=1000)
+    wb.solve(line, seconds=0.3)
+    timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    try:
+        result = wb.solve(line, seconds=200)
+    finally:
+        timer.cancel()
+    assert result.interrupted
+    assert result.status == "feasible"
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("solver", ["auto", "cpsat", "milp"])
+def test_a_limit_too_short_to_search_still_gives_an_honest_answer(problem, solver):
+    result = wb.solve(wb.generate(problem, 120, 0.3, 1), solver, seconds=0.001)
+    if problem == "skilled" and result.status == "unknown":
+        assert result.reason
+    else:
+        assert result.bound <= result.objective
+
+
+def test_skilled_auto_is_never_worse_than_the_ga():
+    for seed in range(3):
+        line = wb.generate("skilled", 12, 0.5, seed)
+        best = wb.solve(line, seed=seed, seconds=60)
+        assert best.status == "optimal"
+        assert best.objective <= wb.solve(line, "ga", seed=seed).objective
+
+
+def test_bounds_and_proofs_hold_against_scholls_optima(data):
+    for row in pd.read_csv(data / "scholl_optima.csv").iloc[::3].itertuples():
+        result = wb.solve(wb.read(row.graph, cycle_time=row.cycle_time), seconds=0.3)
+        assert result.bound <= row.stations
+        assert result.objective >= row.lower_bound
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "column"),
+    [
+        ("multi_manned_costs", "multi-manned", "best_cost"),
+        ("crowded_optima", "crowded", "stations"),
+    ],
+)
+def test_the_reference_optima_of_the_small_rows_are_proven(data, request, name, problem, column):
+    path = request.config.rootpath / "tests" / "benchmarks" / "reference" / f"{name}.csv"
+    for row in pd.read_csv(path).head(24).itertuples():
+        line = wb.read(row.graph, problem, cycle_time=row.cycle_time, max_workers=row.max_workers)
+        result = wb.solve(line, seconds=20)
+        assert (result.status, result.objective) == ("optimal", getattr(row, column))

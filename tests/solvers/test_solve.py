@@ -1,0 +1,96 @@
+import subprocess
+import sys
+
+import pytest
+
+import workbench as wb
+from workbench.lines import PROBLEMS
+from workbench.solvers import sources
+from workbench.solvers.result import checked_result
+from workbench.solvers.search import Outcome, Search
+from workbench.teaching import example
+
+SEARCHES = [("multi-manned", name) for name in ("ga", "tabu", "annealing")]
+SEARCHES += [("simple", "comsoal"), ("skilled", "ga"), ("mixed-model", "alg2")]
+
+
+@pytest.mark.parametrize(("problem", "solver"), SEARCHES)
+def test_an_evaluation_budget_is_exact_and_repeatable(problem, solver):
+    line = wb.generate(problem, 80, 0.3, 1)
+    first, again, other = (
+        wb.solve(line, solver, evaluations=3001, seed=seed) for seed in (1, 1, 2)
+    )
+    assert first.evaluations == 3001
+    assert first.balance == again.balance != other.balance
+    values = [point.value for point in first.trace]
+    assert values == sorted(values, reverse=problem != "mixed-model")
+    assert values[-1] == pytest.approx(getattr(first, first.trace_of))
+
+
+@pytest.mark.parametrize(("problem", "solver"), SEARCHES)
+def test_a_time_budget_is_used(problem, solver):
+    result = wb.solve(wb.generate(problem, 80, 0.3, 1), solver, seconds=0.05)
+    assert result.seconds >= 0.05
+    assert result.evaluations > 1
+
+
+@pytest.mark.parametrize("solver", ["auto", "rpw", "milp"])
+def test_decimal_times_add_up_exactly(solver):
+    tasks = [{"id": "a", "time": 0.1}, {"id": "b", "time": 0.2}]
+    assert wb.solve(wb.read({"cycle_time": 0.3, "tasks": tasks}), solver).stations == 1
+    assert wb.solve(wb.read({"cycle_time": 0.299999, "tasks": tasks}), solver).stations == 2
+    assert wb.solve(wb.read({"stations": 1, "tasks": tasks}), solver).objective == 0.3
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_cycle_far_longer_than_the_work(problem):
+    options = {"station_limit": 99} if problem == "skilled" else {}
+    assert wb.solve(wb.generate(problem, 8, 0.5, 1, cycle_time=10**9, **options)).stations == 1
+
+
+@pytest.mark.parametrize(
+    ("solver", "options", "message"),
+    [
+        ("gaa", {}, "did you mean 'ga'"),
+        ("rpw", {}, "is for simple lines"),
+        ("ga", {"populaton": 4}, "did you mean 'population'"),
+        ("ga", {"population": 1}, "'population' must be greater than or equal to 2"),
+        ("ga", {"population": True}, "population"),
+        ("ga", {"crossover": "pmx"}, "'ox', 'sjox' or 'sbox'"),
+        ("ga", {"evaluations": 0}, "evaluations"),
+        ("ga", {"seconds": float("nan")}, "seconds"),
+        ("milp", {"export": "model.txt"}, r"\.lp or \.mps"),
+    ],
+)
+def test_bad_parameters_are_named(solver, options, message):
+    with pytest.raises(wb.InputError, match=message):
+        wb.solve(example("mertens"), solver, **options)
+
+
+def test_nobody_sees_an_invalid_line_or_a_false_bound():
+    line = example("mertens")
+    balance = wb.solve(line, "max-d").balance
+    for outcome in (Outcome(wb.Balance(balance.assignments[1:])), Outcome(balance, 10**6)):
+        with pytest.raises(wb.WorkbenchError):
+            checked_result(line, outcome, Search("faulty"), {})
+
+
+def test_a_source_digest_follows_imports(tmp_path, monkeypatch):
+    (tmp_path / "workbench").mkdir()
+    (tmp_path / "workbench" / "outer.py").write_text("from workbench import (\n    inner,\n)\n")
+    monkeypatch.setattr(sources, "_ROOT", tmp_path)
+    monkeypatch.setattr(sources, "_source", sources._source.__wrapped__)
+    digests = set()
+    for text in ("x = 1", "x = 2"):
+        (tmp_path / "workbench" / "inner.py").write_text(text)
+        digests.add(sources.source_digest.__wrapped__("workbench.outer"))
+    assert len(digests) == 2
+
+
+def test_a_second_process_loads_compiled_code_from_the_cache():
+    code = (
+        "import workbench as wb; from workbench.solvers.serial.filler import first_fit;"
+        "wb.solve(wb.generate('simple'), 'rpw'); print(sum(first_fit.stats.cache_misses.values()))"
+    )
+    misses = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
+    assert misses[1].strip() == "0"

@@ -1,0 +1,82 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+
+import workbench as wb
+from tests.study.support import (
+    SMALL,
+    all_gone,
+    start,
+    stored_runs,
+    timeless,
+    wait_for,
+    write_own_study,
+)
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers on loopback, whose folder holds nothing of the study."""
+    (home := tmp_path / "elsewhere").mkdir()
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    common += ["--scheduler-file", "scheduler.json"]
+
+    def launch(role, *options):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *options]
+        return psutil.Popen(command, cwd=home, stderr=subprocess.DEVNULL)
+
+    processes = [launch("scheduler", "--port", "0")]
+    processes += [launch("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        wait_for(
+            lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").stat().st_size
+        )
+        address = json.loads((home / "scheduler.json").read_text())["address"]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client, address, processes[1:]
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
+
+
+def test_the_table_is_a_local_runs_even_if_a_worker_is_killed(cli, cluster, tmp_path):
+    _, address, workers = cluster
+    (tmp_path / "study.toml").write_text(SMALL)
+    study = (
+        "study.toml",
+        "--no-report",
+        "--set",
+        "replications=15",
+        "--set",
+        "budget.evaluations=12000",
+    )
+    runner = start(tmp_path, *study, "--out", "far", "--scheduler", address)
+    wait_for(lambda: stored_runs(tmp_path / "far") > 5)
+    orphans = workers[0].children(recursive=True)
+    workers[0].kill()
+    assert stored_runs(tmp_path / "far") < 240
+    message = runner.communicate(timeout=200)[1]
+    assert runner.returncode == 0, message
+    assert all_gone(orphans + workers[1].children())
+    cli("run", *study, "--out", "near")
+    tables = [timeless(tmp_path / out / "results.csv") for out in ("far", "near")]
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_a_crash_on_a_client_costs_one_run_and_no_worker(cluster, tmp_path):
+    client, _, _ = cluster
+    write_own_study(tmp_path, ["fine", "crash"])
+    table = wb.run_study(
+        tmp_path / "study.toml", tmp_path / "out", scheduler=client, report=False
+    ).table
+    assert table["status"].tolist() == ["feasible", "failed"] * 3
+    assert len(client.nthreads()) == 2

@@ -1,0 +1,104 @@
+import pytest
+
+import workbench as wb
+from tests.study.support import SMALL
+from workbench.resources import shipped_studies
+from workbench.study.design import build_design
+from workbench.study.specification import load_specification
+from workbench.study.toml_text import parse_overrides, parse_toml
+
+
+@pytest.fixture
+def design(tmp_path):
+    def build(*overrides, text=SMALL):
+        (tmp_path / "study.toml").write_bytes(text if isinstance(text, bytes) else text.encode())
+        return build_design(load_specification(tmp_path / "study.toml", overrides))
+
+    return build
+
+
+def test_the_calibration_has_the_papers_shape_and_budget():
+    design = build_design(load_specification("ga-calibration"))
+    assert (len(design.settings), len(design.instances), len(design)) == (486, 18, 8748)
+    assert (design.job(0).evaluations, design.job(0).seconds) == (2000, None)
+    timed = build_design(load_specification("ga-calibration", ["budget.milliseconds_per_task=200"]))
+    assert timed.job(0).evaluations is None
+    assert sum(timed.job(run).seconds for run in range(8748)) / 3600 == pytest.approx(
+        14.6, abs=0.05
+    )
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_every_shipped_study_expands(data, name):
+    assert len(build_design(load_specification(name))) > 1
+
+
+def test_identity_ignores_position_and_stated_defaults(design):
+    keys = set(design().keys)
+    assert set(design('solver.crossover=["sbox","ox"]', "solver.mutation=shift").keys) == keys
+    assert set(design("instances.tasks=5,10,20", "replications=3", "instances.count=3").keys) > keys
+    for change in (
+        "seed=2",
+        "budget.evaluations=7",
+        "instances.cycle_time=99",
+        "solver.mutation=swap",
+    ):
+        assert not keys & set(design(change).keys)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("replicatons=3", "did you mean 'replications'"),
+        ("instances.order_strenght=0.3", "did you mean 'order_strength'"),
+        ("solver.crosover=ox", "did you mean 'crossover'"),
+        ("budget.second=3", "did you mean 'seconds'"),
+        ("solvr.name=ga", "did you mean 'solver'"),
+        ("report.respons=seconds", "did you mean 'response'"),
+        ("solver.population=[]", "no levels"),
+        ("solver.population=[10,10]", "twice"),
+        ("solver.population=[10,1]", "population"),
+        ("solver.name=absent:solve", "no module 'absent'"),
+        ("replications=1000000", "above the limit"),
+        ("instances.count=999999999", "above the limit"),
+        ("format=2", "upgrade"),
+        ("instances.files=*.alb", "no file matches"),
+        ("budget=3", "must be a table"),
+        ("seed", "KEY=VALUE"),
+    ],
+)
+def test_mistakes_are_named(design, override, message):
+    with pytest.raises(wb.InputError, match=message):
+        design(override)
+
+
+def test_study_files_tolerate_encodings_and_decimal_commas(design):
+    text = SMALL.replace("0.5", "0,5 # größe").replace("\n", "\r\n").encode("utf-16")
+    assert design(text=text).keys == design().keys
+    assert parse_toml("a = [0,05; 1,5]\nb = [0,25, 0,5]\nc = [10,30, 50]\nd = [1,2]") == {
+        "a": [0.05, 1.5],
+        "b": [0.25, 0.5],
+        "c": [10, 30, 50],
+        "d": [1, 2],
+    }
+
+
+def test_overrides_as_one_text():
+    text = "seed=2; solver.crossover=ox,sbox solver.restart_after=[5, never]"
+    assert parse_overrides(text) == {
+        "seed": 2,
+        "solver.crossover": ["ox", "sbox"],
+        "solver.restart_after": [5, "never"],
+    }
+
+
+def test_files_are_found_beside_the_study(design, tmp_path):
+    for seed in range(3):
+        wb.write(wb.generate("simple", seed=seed), tmp_path / "my lines" / f"{seed}.json")
+    built = design(
+        text='[instances]\nfiles = "my lines/*.json"\ncycle_time = [40, 50]\n[solver]\nname = "rpw"'
+    )
+    assert [instance.name for instance in built.instances][2:4] == [
+        "2 cycle_time=40",
+        "0 cycle_time=50",
+    ]
