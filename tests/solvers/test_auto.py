@@ -120,3 +120,10 @@ def test_the_reference_optima_of_the_small_rows_are_proven(data, request, name, 
         line = wb.read(row.graph, problem, cycle_time=row.cycle_time, max_workers=row.max_workers)
         result = wb.solve(line, seconds=20)
         assert (result.status, result.objective) == ("optimal", getattr(row, column))
+
+
+def test_dominance_does_not_starve_a_narrow_beam_where_loads_are_too_many_to_list():
+    line = wb.generate("simple", 500, 0.1, 3)
+    serial = SerialLine(line, Search("auto"))
+    prober = Prober(Direction(line.graph, serial.times, serial.tails, False), 2**24, 0, 0)
+    assert isinstance(prober.probe(line.cycle_ticks, serial.cost(serial.start()), 1), np.ndarray)

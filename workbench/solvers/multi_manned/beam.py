@@ -108,6 +108,7 @@ class Beam:
             markup=draw(1.0, 1.25),
             lumpiness=draw(0.3, 1),
             haste=draw(0.5, 2),
+            station_cost=self._lines[0].station_cost * max(1, 2 ** draw(-0.7, 2)),
         )
 
 

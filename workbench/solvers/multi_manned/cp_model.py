@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from workbench.lines import Graph
 from workbench.solvers.cp import Formulation, keep_building
 from workbench.solvers.crews.schedule import Schedule
 from workbench.solvers.crews.workload import Windows, Workload, cost_of
@@ -64,17 +63,16 @@ class _Model:
             self.model.add(self.clock[first] + self.times[first] <= self.clock[second])
 
     def give_each_task_a_leader(self) -> None:
-        model, spans = self.model, _spans(self.graph, self.load.times[0])
+        model, times = self.model, self.load.times[0]
+        chains = _chains(times, self.incumbent)
         for rank, leader in enumerate(self.by_pay):
             keep_building(self.incumbent)
+            # The least time in which one worker can do both the leader and another task.
+            spans = np.max([chains[leader], chains[:, leader], times + times[leader]], axis=0)
             own = {leader: self.leads[leader]}
             for task in self.by_pay[rank + 1 :]:
                 one, other = self.windows[task], self.windows[leader]
-                if (
-                    spans[task, leader] <= self.load.cycle
-                    and one[0] <= other[-1]
-                    and other[0] <= one[-1]
-                ):
+                if spans[task] <= self.load.cycle and one[0] <= other[-1] and other[0] <= one[-1]:
                     own[task] = self.follows[task][leader] = model.new_bool_var("")
                     model.add_implication(own[task], self.leads[leader])
                     model.add(self.station[task] == self.station[leader]).only_enforce_if(own[task])
@@ -123,11 +121,14 @@ class _Model:
         return cost_of(self.load, schedule), schedule
 
 
-def _spans(graph: Graph, times: np.ndarray) -> np.ndarray:
-    """Return the least time in which one worker can do each pair of tasks."""
-    chains = np.full((len(graph), len(graph)), -(2**60))
+def _chains(times: np.ndarray, incumbent: Incumbent[Schedule]) -> np.ndarray:
+    """Return the longest chain from each task (column) to each (row); negative if there is none."""
+    graph = incumbent.line.graph
+    chains = np.empty((len(graph), len(graph)), np.int64)
     for task in graph.order:
+        keep_building(incumbent)
+        chains[task] = -(2**60)
         for other in graph.predecessors[task]:
             np.maximum(chains[task], chains[other] + times[task], out=chains[task])
         chains[task, task] = times[task]
-    return np.maximum(np.maximum(chains, chains.T), times[:, None] + times)
+    return chains

@@ -36,6 +36,8 @@ class Outlook(NamedTuple):
     #: The weight of the whole-worker wage bound, against the one that splits workers.
     lumpiness: float
     haste: float
+    #: What a further station is taken to cost; more than its price presses for a shorter line.
+    station_cost: float
 
 
 class Scratch(NamedTuple):
@@ -194,4 +196,9 @@ def _rest(
     by_path = finish / stride - (station + 1)
     by_work = (outlook.markup * work / line.cycle + crew) / line.crew - 1
     stations = max(by_path, by_work) + 0.25 * min(by_path, by_work)
-    return whole, outlook.markup * wages + line.station_cost * max(0.0, stations), key
+    surcharge = (outlook.station_cost - line.station_cost) * station
+    return (
+        whole,
+        outlook.markup * wages + outlook.station_cost * max(0.0, stations) + surcharge,
+        key,
+    )

@@ -11,12 +11,21 @@ import numpy as np
 
 from workbench.solvers.arcs import Arcs, outgoing
 from workbench.solvers.compiled import kernel, step
-from workbench.solvers.draws import below, uniform
-from workbench.solvers.permutations import copy, fill, same
+from workbench.solvers.draws import uniform
+from workbench.solvers.permutations import copy, fill
+from workbench.solvers.serial.layers import (
+    CUT_SHORT,
+    FIRST,
+    LOADS,
+    LOSSY,
+    SIZE,
+    STEPS,
+    Store,
+    keep,
+    open_layer,
+)
 
 NONE_EXISTS, GAVE_UP = -1, -2
-FIRST, SIZE, ROOM, SLOTS, LOSSY, STEPS, LOADS = range(7)
-_HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
 class Question(NamedTuple):
@@ -40,20 +49,6 @@ class Guide(NamedTuple):
     steps_a_state: int
 
 
-class Store(NamedTuple):
-    """Every layer's states, one after another. `counters` describe the layer being made."""
-
-    sets: np.ndarray
-    parents: np.ndarray
-    merits: np.ndarray
-    table: np.ndarray
-    counters: np.ndarray
-    threshold: np.ndarray
-    sample: np.ndarray
-    random: np.ndarray
-    halt: np.ndarray
-
-
 class Scratch(NamedTuple):
     """The load being built: `picks` are positions in `ready`, and `ends` its length by depth."""
 
@@ -75,17 +70,20 @@ def search(question: Question, guide: Guide, store: Store, scratch: Scratch) -> 
     store.merits[0] = 0
     for left in range(question.stations, 0, -1):
         spare = len(store.sets) - last - 4 * left
-        _open_layer(store, last, max(3, min(2 * guide.width, spare // min(left, 4 + left // 2))))
+        open_layer(store, last, max(3, min(2 * guide.width, spare // min(left, 4 + left // 2))))
         budget = 2 * guide.width * guide.steps_a_state
         for state in range(first, last):
             # Layers with few states can afford to list all their loads.
-            counters[STEPS] = max(
-                guide.steps_a_state, budget // min(last - state, 1 + (last - state) // 2)
-            )
-            budget -= counters[STEPS]
-            if _expand(question, guide, store, scratch, state, left):
-                return last + counters[SIZE]
-            budget += counters[STEPS]
+            steps = max(guide.steps_a_state, budget // (1 + (last - state - 1) // 2))
+            while True:
+                # Dominance drops a load for a better one, which a list cut short may never reach.
+                # So it is off after such a list, and a list that relied on it is made again.
+                dominance, counters[STEPS] = not counters[CUT_SHORT], steps
+                if _expand(question, guide, store, scratch, state, left, dominance):
+                    return last + counters[SIZE]
+                if not (dominance and counters[CUT_SHORT]):
+                    break
+            budget -= steps - counters[STEPS]
             if store.halt[0]:
                 return GAVE_UP
         first, last = last, last + counters[SIZE]
@@ -96,7 +94,13 @@ def search(question: Question, guide: Guide, store: Store, scratch: Scratch) -> 
 
 @step
 def _expand(
-    question: Question, guide: Guide, store: Store, scratch: Scratch, state: int, left: int
+    question: Question,
+    guide: Guide,
+    store: Store,
+    scratch: Scratch,
+    state: int,
+    left: int,
+    dominance: bool,
 ) -> bool:
     """List a state's maximal loads depth first; say whether one of them finishes the line."""
     ready, picks, ends, counters = scratch.ready, scratch.picks, scratch.ends, store.counters
@@ -114,16 +118,16 @@ def _expand(
             urgent -= int(question.stations_to_end[ready[position - 1]] >= left)
             counters[STEPS] -= 1
             continue
-        if fresh and not urgent and _worth_keeping(question, scratch, depth):
+        viable = fresh and not urgent and _is_viable(question, scratch, depth)
+        if viable and not (dominance and _is_dominated(question, scratch, depth)):
             if depth == unplaced:
                 _draft(guide, store, scratch, state, depth)
                 return True
-            _keep(store, _draft(guide, store, scratch, state, depth))
+            keep(store, _draft(guide, store, scratch, state, depth))
         fresh = False
-        if depth == 0:
-            return False
-        if counters[STEPS] <= 0 or store.halt[0]:
-            counters[LOSSY] = 1
+        if depth == 0 or counters[STEPS] <= 0 or store.halt[0]:
+            counters[CUT_SHORT] = depth > 0
+            counters[LOSSY] |= counters[CUT_SHORT]
             return False
         depth -= 1
         task = ready[picks[depth]]
@@ -190,8 +194,8 @@ def _put_back(question: Question, scratch: Scratch, task: int) -> None:
 
 
 @step
-def _worth_keeping(question: Question, scratch: Scratch, depth: int) -> bool:
-    """The load must leave a rest that can fit, be maximal, and not be dominated."""
+def _is_viable(question: Question, scratch: Scratch, depth: int) -> bool:
+    """The load must be maximal, and leave a rest that can fit the other stations."""
     for model in range(question.models):
         if question.capacities[model] - scratch.room[model] < scratch.excess[model]:
             return False
@@ -205,13 +209,21 @@ def _worth_keeping(question: Question, scratch: Scratch, depth: int) -> bool:
             weight += question.weights[ready[pick], row]
         if weight < scratch.excess[row]:
             return False
-    for task in ready[: len(question.dominates)]:
-        for pick in picks[: 0 if scratch.chosen[task] else depth]:
-            if question.dominates[task, ready[pick]] and _fits(
-                question, scratch, task, ready[pick]
-            ):
-                return False
     return True
+
+
+@step
+def _is_dominated(question: Question, scratch: Scratch, depth: int) -> bool:
+    if len(question.dominates) == 0:
+        return False
+    for task in scratch.ready[: scratch.ends[depth]]:
+        if scratch.chosen[task]:
+            continue
+        for pick in scratch.picks[:depth]:
+            other = scratch.ready[pick]
+            if question.dominates[task, other] and _fits(question, scratch, task, other):
+                return True
+    return False
 
 
 @step
@@ -227,72 +239,3 @@ def _draft(guide: Guide, store: Store, scratch: Scratch, state: int, depth: int)
     store.parents[slot], store.merits[slot] = state, merit
     store.counters[LOADS] += 1
     return slot
-
-
-@step
-def _open_layer(store: Store, first: int, room: int) -> None:
-    counters = store.counters
-    counters[FIRST], counters[SIZE], counters[ROOM], counters[SLOTS] = first, 0, room, 8
-    store.threshold[0] = -np.inf
-    _rebuild(store)
-
-
-@step
-def _keep(store: Store, slot: int) -> None:
-    counters = store.counters
-    if store.merits[slot] < store.threshold[0] or not _remember(store, slot):
-        return
-    counters[SIZE] += 1
-    if counters[SIZE] == counters[ROOM]:
-        counters[LOSSY], store.threshold[0] = 1, _median_merit(store)
-    elif 2 * counters[SIZE] > counters[SLOTS]:
-        counters[SLOTS] *= 4
-    else:
-        return
-    _rebuild(store)
-
-
-@step
-def _remember(store: Store, slot: int) -> bool:
-    """Enter a state in the layer's hash table, unless it is there already."""
-    key, mask = 0, store.counters[SLOTS] - 1
-    for word in store.sets[slot]:
-        key = (key ^ word) * _HASH_FACTOR
-        key ^= key >> 29
-    key = key * _HASH_FACTOR >> 32
-    while store.table[key & mask]:
-        if same(store.sets[store.table[key & mask]], store.sets[slot]):
-            return False
-        key += 1
-    store.table[key & mask] = slot
-    return True
-
-
-@step
-def _median_merit(store: Store) -> float:
-    """Estimate it from a sample; it is raised a hair, so that some state always goes."""
-    size, sample = store.counters[SIZE], store.sample
-    count = min(size, len(sample))
-    for drawn in range(count):
-        merit = store.merits[
-            store.counters[FIRST] + (drawn if count == size else below(store.random, size))
-        ]
-        while drawn and sample[drawn - 1] > merit:
-            sample[drawn], drawn = sample[drawn - 1], drawn - 1
-        sample[drawn] = merit
-    return sample[(count - 1) // 2] + 1e-11
-
-
-@step
-def _rebuild(store: Store) -> None:
-    """Drop the states below the threshold, and hash the rest afresh."""
-    counters = store.counters
-    fill(store.table[: counters[SLOTS]], 0)
-    kept = counters[FIRST]
-    for slot in range(counters[FIRST], counters[FIRST] + counters[SIZE]):
-        if store.merits[slot] >= store.threshold[0]:
-            copy(store.sets[slot], store.sets[kept])
-            store.parents[kept], store.merits[kept] = store.parents[slot], store.merits[slot]
-            _remember(store, kept)
-            kept += 1
-    counters[SIZE] = kept - counters[FIRST]

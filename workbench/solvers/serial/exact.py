@@ -11,12 +11,12 @@ from workbench.lines.quantities import MILLION
 from workbench.solvers.cp import Formulation, improve_with_cp, keep_building
 from workbench.solvers.incumbent import Incumbent
 from workbench.solvers.search import NoParameters, Outcome, Search, available_cores
-from workbench.solvers.serial import beam
+from workbench.solvers.serial import beam, layers
 from workbench.solvers.serial.line import SerialLine
 from workbench.solvers.serial.prober import Direction, Prober
 
 _MEMORY = 1200 * 2**20
-_WIDENING = 2
+_WIDENING = 1.6
 
 
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
@@ -58,7 +58,7 @@ def _run_beams(serial: SerialLine, incumbent: Incumbent[np.ndarray]) -> None:
             prober.store.halt[0] = 1
 
     def widen(prober: Prober) -> None:
-        width, hopeless = 1, 0
+        width, hopeless = 1.0, 0
         while incumbent.remaining:
             prober.store.halt[0], known = 0, int(incumbent.cost)
             # Cycle times are bisected, between the best and the longest that this width failed on.
@@ -73,16 +73,16 @@ def _run_beams(serial: SerialLine, incumbent: Incumbent[np.ndarray]) -> None:
             )
             if not serial.stations:
                 incumbent.prove(prober.direction.fewest_stations(cycle))
-            found = prober.probe(cycle, stations, width)
-            incumbent.count(prober.store.counters[beam.LOADS])
-            prober.store.counters[beam.LOADS] = 0
+            found = prober.probe(cycle, stations, int(width))
+            incumbent.count(prober.store.counters[layers.LOADS])
+            prober.store.counters[layers.LOADS] = 0
             if isinstance(found, np.ndarray):
                 if incumbent.offer(serial.cost(found), found) and not serial.stations:
                     halt_all()  # The others are now asking a question that has been answered.
             elif found == beam.NONE_EXISTS:
                 incumbent.prove(goal + 1)
             elif goal == incumbent.cost - 1:
-                width, hopeless = width * _WIDENING, max(0, goal - 4)
+                width, hopeless = min(width * _WIDENING, prober.max_width), max(0, goal - 4)
             else:
                 hopeless = goal
 

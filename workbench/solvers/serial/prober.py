@@ -7,7 +7,7 @@ import numpy as np
 from workbench.lines import Graph
 from workbench.solvers.arcs import TASK, arcs_of, members
 from workbench.solvers.draws import new_state
-from workbench.solvers.serial import beam
+from workbench.solvers.serial import beam, layers
 from workbench.solvers.serial.bounds import descendant_matrix, packing_weights, stations_to_end
 
 #: Above this many tasks, the bounds and the dominance rule that need all pairs are left out.
@@ -61,17 +61,17 @@ class Prober:
     """Holds the memory for searches, which is only touched as they need it."""
 
     def __init__(self, direction: Direction, memory: int, seed: int, stream: int) -> None:
-        self.direction, self._draws = direction, np.random.default_rng([seed, stream])
+        self.direction, self._mix = direction, [seed, stream, 0]
         tasks, models = direction.times.shape
         words = -(-tasks // 64)
         states = max(memory // (8 * words + 20), 16 * tasks)
         self.max_width = states // 8
-        self.store = beam.Store(
+        self.store = layers.Store(
             sets=np.empty((states, words), np.int64),
             parents=np.empty(states, np.uint32),
             merits=np.empty(states),
             table=np.empty(2 * states + 32, np.uint32),
-            counters=np.zeros(beam.LOADS + 1, np.int64),
+            counters=np.zeros(layers.LOADS + 1, np.int64),
             threshold=np.zeros(1),
             sample=np.zeros(31),
             random=new_state(seed, stream),
@@ -92,7 +92,10 @@ class Prober:
         if self.direction.fewest_stations(cycle) > stations:
             return beam.NONE_EXISTS
         found = self.run(self.direction.question(cycle, stations), width)
-        return found if found < 0 else self._stations(found)
+        if found >= 0:
+            return self._stations(found)
+        self._mix[-1] += 1  # A mix of priorities is kept for as long as it finds lines.
+        return found
 
     def run(self, question: beam.Question, width: int) -> int:
         scratch = self._scratch._replace(excess=np.zeros(len(question.capacities), np.int64))
@@ -100,7 +103,10 @@ class Prober:
 
     def _guide(self, question: beam.Question, width: int) -> beam.Guide:
         """Draw how much to favour long tasks, and those with long tails; no one mix is best."""
-        shares, draw = question.weights / question.capacities, self._draws.uniform
+        shares, draw = (
+            question.weights / question.capacities,
+            np.random.default_rng(self._mix).uniform,
+        )
         totals = shares[:, : question.models].sum(axis=0) + 1e-9
         size = shares[:, : question.models] @ (totals**4 / (totals**4).sum())
         tails = self.direction.tails.sum(axis=1)
@@ -108,6 +114,7 @@ class Prober:
         hardest = shares[:, shares.sum(axis=0).argmax()]
         value = size + 10 ** draw(-2, 0) * size**2 + 10 ** draw(-2.5, -0.5) * size * urgency
         value += draw(0, 1) * hardest
+        value = size + min(1, 10 ** draw(-2.5, 1)) * (value - size)
         rank = size * draw(0.8, 1.2, len(size)) + 10 ** draw(-1, 1) * urgency
         steps = int(_STEPS_A_STATE * 2 ** draw(-1, 2))
         return beam.Guide(np.argsort(-rank).astype(TASK), value, min(width, self.max_width), steps)

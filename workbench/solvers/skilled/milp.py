@@ -38,9 +38,9 @@ class _Model:
     def __init__(self, mip: Mip, arrays: Arrays) -> None:
         self.mip, self.arrays = mip, arrays
         self.stations, self.workers = range(min(arrays.knows.shape)), range(len(arrays.salaries))
-        seats = [list(product(self.stations, np.flatnonzero(row).tolist())) for row in arrays.knows]
+        seats = (product(self.stations, np.flatnonzero(row).tolist()) for row in arrays.knows)
         self.x = [{seat: mip.binary("x", i, *seat) for seat in own} for i, own in enumerate(seats)]
-        self.z = [{seat: mip.binary("z", i, *seat) for seat in own} for i, own in enumerate(seats)]
+        self.z = [{seat: mip.binary("z", i, *seat) for seat in own} for i, own in enumerate(self.x)]
         self.y = {seat: mip.binary("y", *seat) for seat in product(self.stations, self.workers)}
         self.length = mip.number("stations", most=len(self.stations), whole=True)
 
