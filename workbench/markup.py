@@ -89,10 +89,11 @@ def table_text(table: "pd.DataFrame") -> str:
 def table_html(table: "pd.DataFrame") -> str:
     """Lay out a table with numbers to the right and text to the left."""
     rows, numeric = table_cells(table)
-    styles = ["text-align:right;white-space:nowrap" if n else "text-align:left" for n in numeric]
+    styles = ["text-align:right" if right else "text-align:left" for right in numeric]
 
     def row_html(row: list[str], tag: str) -> str:
-        pairs = zip(row, styles, strict=True)
+        # A heading may wrap, but "< 0.001" must not.
+        pairs = zip((cell.replace("< ", "<\xa0") for cell in row), styles, strict=True)
         cells = (f'<{tag} style="{style}">{escape(cell)}</{tag}>' for cell, style in pairs)
         return f"<tr>{''.join(cells)}</tr>"
 

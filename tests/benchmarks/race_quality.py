@@ -1,4 +1,4 @@
-"""A race on the 486 grid against the full grid, over five seeds. Give a folder to keep the runs."""
+"""A race on the 486 grid against the full grid, over ten seeds. Give a folder to keep the runs."""
 
 import sys
 import tempfile
@@ -9,7 +9,7 @@ import workbench as wb
 
 def main(folder):
     print("seed  share of runs  survivors  winner's rank of 486")
-    for seed in range(1, 6):
+    for seed in range(1, 11):
         # A run's seed does not depend on the design, so the race finds its runs already stored.
         options = {"out": folder / str(seed), "report": False, "progress": False}
         full = wb.run_study("ga-calibration", overrides={"seed": seed}, **options)

@@ -13,6 +13,7 @@ MISSING = {"", "-", "–", "—", "na", "n/a", "nan", "#n/a", "null", "none", ".
 _WRITTEN = re.compile(r"([$€£]?) ?([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z$€£%]{0,7})\.?")
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_LOOKALIKES = str.maketrans("−\u202f’．，０１２３４５６７８９", "- '.,0123456789")
 _UNITS = {"s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "ms", "$", "€", "£", "%"}
 _VALID = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{3}})+)(\{mark}\d*)?(e[-+]?\d+)?")
@@ -52,7 +53,7 @@ def column_numbers(
 def _tidy(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
-    return cell[:100].lower().replace("−", "-").replace("\u202f", " ").replace("’", "'").lstrip("'")
+    return cell[:100].lower().translate(_LOOKALIKES).lstrip("'")
 
 
 def _decimal_marks(texts: list[str]) -> set[str]:

@@ -96,7 +96,7 @@ def _structured(content: Any, encoding: str | None) -> tuple[str, dict[str, Any]
     if not isinstance(content, bytes) or is_workbook(content):
         return "table", {}
     text = decode(content, encoding, quiet=True)
-    if re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+    if re.match(r"\s*(\{|\[\s*[{\[\]])", text) or re.search(r'"tasks"\s?:', text):
         return "JSON", {"tasks": None, **_parse_json(decode(content, encoding))}
     if is_alb(text):
         return "alb", parse_alb(text)

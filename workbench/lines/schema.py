@@ -16,7 +16,7 @@ from workbench.lines.problems import (
     SkilledLine,
     SkilledWorker,
 )
-from workbench.lines.quantities import MAX_MONEY, Number, amount
+from workbench.lines.quantities import MAX_MONEY, Number, amount, whole_number
 
 FORMAT = 1
 PROBLEMS: dict[str, type[Line]] = {
@@ -35,11 +35,8 @@ def line_kind(problem: object) -> type[Line]:
 def task_records(data: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """Return the list of tasks, having checked that it is one."""
     refuse_unknown("key", data, ["format", "problem", "name", "tasks", *LINE_FIELDS])
-    if (version := data.get("format", FORMAT)) != FORMAT:
-        raise InputError(
-            f"the line has format {listing([version])}, and this version reads format {FORMAT}; "
-            "upgrade alb-workbench"
-        )
+    if (version := whole_number(data.get("format", FORMAT), "format", 10**6)) > FORMAT:
+        raise InputError(f"the line has format {version}; upgrade alb-workbench to read it")
     tasks = _records(data.get("tasks"), "tasks")
     refuse_oversize(len(tasks))
     return tasks

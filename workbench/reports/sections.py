@@ -72,8 +72,8 @@ def interactions(page: Page, analysis: Analysis, name: str = "interactions") -> 
         page.say("The model has no two-way interaction to plot.")
         return
     page.say(
-        f"Of {len(ranked)} two-way interactions, {(ranked['p'] < analysis.alpha).sum()} are "
-        f"significant at α = {analysis.alpha:g}. The panels run from the highest F down."
+        f"Significant at α = {analysis.alpha:g}: {(ranked['p'] < analysis.alpha).sum()} of "
+        f"{len(ranked)} two-way interactions. The panels run from the highest F down."
     )
     page.figure(plots.interactions(analysis, drawable[:_MOST_INTERACTIONS]), name)
 

@@ -62,15 +62,13 @@ class StudyReport:
             " and ".join(f"{show(v)} {k.replace('_', ' ')}" for k, v in b.items() if k != "timeout")
             for b in budgets
         ]
-        budget = " or ".join(
-            dict.fromkeys(kind or "the solver's own stopping rule" for kind in kinds)
-        )
+        budget = " or ".join(dict.fromkeys(kind or "its solver's stopping rule" for kind in kinds))
         seconds = self.table["seconds"].sum()
         spent = f"{seconds / 3600:.1f} hours" if seconds > 5400 else f"{seconds:,.1f} s"
         return (
             f"This rests on {len(self.table):,} runs on {self.table['instance'].nunique():,} "
-            f"instances, with a budget of {budget}: {self.table['evaluations'].sum():,} "
-            f"evaluations and {spent} of search in all."
+            f"instances, each run limited by {budget}. In all they took "
+            f"{self.table['evaluations'].sum():,} evaluations and {spent} of search."
         )
 
     def provenance(self) -> None:

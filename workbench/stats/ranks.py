@@ -11,7 +11,7 @@ from workbench.stats.observations import Observations
 
 
 class Friedman(NamedTuple):
-    """`critical_difference` is Conover's, between two treatments' mean ranks."""
+    """`critical_difference` is Conover's, one-sided, between two treatments' mean ranks."""
 
     statistic: float
     p: float
@@ -30,7 +30,7 @@ def friedman(values: np.ndarray, alpha: float = 0.05) -> Friedman:
     statistic, df = (treatments - 1) * between / total, (blocks - 1) * (treatments - 1)
     error = np.sqrt(2 * max(blocks * total - between, 0) / df) / blocks
     p = stats.chi2.sf(statistic, treatments - 1)
-    return Friedman(statistic, p, ranks.mean(axis=0), stats.t.isf(alpha / 2, df) * error)
+    return Friedman(statistic, p, ranks.mean(axis=0), stats.t.isf(alpha, df) * error)
 
 
 def rank_tests(data: Observations, factors: Sequence[str], block: str | None) -> pd.DataFrame:

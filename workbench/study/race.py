@@ -1,4 +1,4 @@
-"""A race (Birattari's F-Race): settings are dropped once a blocked rank test shows them worse."""
+"""A race, after Birattari's F-Race: a blocked rank test drops settings as they fall behind."""
 
 from collections.abc import Callable
 
@@ -9,14 +9,16 @@ from workbench.study.grids import digest
 
 #: Makes the runs at the given positions and returns their scores, lowest best; inf if one failed.
 Evaluate = Callable[[list[int]], list[float]]
+_FINALISTS = 20
 
 
 def race(design: Design, evaluate: Evaluate) -> list[int | None]:
     """Return the number of blocks after which each setting was dropped; None for survivors.
 
     A block is one replication on one instance. Blocks come in a seeded order, and every survivor
-    meets them all. Friedman's test must reject before Conover's comparison with the leader drops
-    anything.
+    meets them all. Settings are ranked within blocks, and each is held against the leader by
+    Conover's one-sided test. F-Race first asks Friedman's test whether any settings differ; among
+    hundreds that has almost no power, so here it guards only the finalists.
     """
     from workbench.stats.ranks import friedman
 
@@ -36,7 +38,7 @@ def race(design: Design, evaluate: Evaluate) -> list[int | None]:
         scores[seen:until, alive] = np.reshape(evaluate(positions), (len(stage), len(alive)))
         seen += len(stage)
         test = friedman(scores[:seen, alive], study.race.alpha)
-        if test.p < study.race.alpha:
+        if len(alive) > _FINALISTS or test.p < study.race.alpha:
             worse = test.mean_ranks > test.mean_ranks.min() + test.critical_difference
             for setting in alive[worse]:
                 dropped[setting] = seen

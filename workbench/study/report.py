@@ -23,8 +23,9 @@ h2 { font-size: 1.3rem; margin-top: 2.2rem; border-bottom: 1px solid #ddd; }
 h3 { font-size: 1.05rem; margin-top: 1.6rem; }
 p, li { max-width: 50rem; }
 table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums;
-        margin: .8rem 0; display: block; overflow-x: auto; }
-th, td { padding: .22rem .7rem; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
+        margin: .8rem 0; display: block; overflow-x: auto; border: none; }
+th, td { padding: .22rem .7rem; border: none; border-bottom: 1px solid #e4e4e4;
+         vertical-align: top; }
 th { border-bottom: 2px solid #999; vertical-align: bottom; }
 img { max-width: 100%; height: auto; margin: .5rem 0; }
 pre { white-space: pre-wrap; font-size: .85rem; }
@@ -67,14 +68,14 @@ def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title
 
 def kernel_command() -> list[str]:
     """Return the command for a kernel on this very interpreter."""
-    # At its default level the kernel warns, at each start, that loopback is unencrypted.
+    # At its default level the kernel logs its own start and shutdown to the terminal.
     return [
         sys.executable,
         "-m",
         "ipykernel_launcher",
         "-f",
         "{connection_file}",
-        "--log-level=ERROR",
+        "--log-level=CRITICAL",
     ]
 
 

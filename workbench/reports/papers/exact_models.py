@@ -46,7 +46,11 @@ def skilled(runs: Runs) -> Findings:
             2 * better > len(large),
         ),
     ]
-    return _findings(claims, table, "ga", "skilled_table2", [])
+    note = (
+        "The paper gave its MILP an hour and more, so a failure here says only that our limit is "
+        "too short. An unproven MILP cost can be that of the short GA run that sizes the model."
+    )
+    return _findings(claims, table, "ga", "skilled_table2", [note])
 
 
 def _side_by_side(runs: Runs, heuristic: str, objective: str) -> pd.DataFrame:

@@ -104,3 +104,9 @@ def cost_of(arrays: Arrays, plan: Plan) -> int:
     salaries, helpers = arrays.salaries[np.unique(plan.worker)].sum(), plan.helper.sum()
     stations = len(np.unique(plan.station))
     return int(stations * arrays.station_cost + salaries + helpers * arrays.helper_salary)
+
+
+def most_stations(arrays: Arrays, cost: float) -> int:
+    """Return the stations that a cost can pay for, each with a worker of its own."""
+    cheapest = np.cumsum(np.sort(arrays.salaries) + arrays.station_cost)
+    return max(1, min(int((cheapest <= cost).sum()), len(arrays.times)))

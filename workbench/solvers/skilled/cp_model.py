@@ -11,14 +11,12 @@ from workbench.lines.quantities import ceiling
 from workbench.solvers.arcs import positional_weights
 from workbench.solvers.cp import Formulation, keep_building
 from workbench.solvers.incumbent import Incumbent
-from workbench.solvers.skilled.arrays import Arrays, Plan, cost_of
+from workbench.solvers.skilled.arrays import Arrays, Plan, cost_of, most_stations
 
 
 def formulate(arrays: Arrays, incumbent: Incumbent[Plan], model: Any) -> Formulation:
     """Model the lines with as many stations as the incumbent's cost could pay for."""
-    cheapest = np.cumsum(np.sort(arrays.salaries) + arrays.station_cost)
-    stations = max(1, min(int((cheapest < incumbent.cost).sum()), len(arrays.times)))
-    line = _Model(model, incumbent, arrays, stations)
+    line = _Model(model, incumbent, arrays, most_stations(arrays, incumbent.cost - 1))
     line.place_tasks()
     line.limit_stations()
     line.staff_stations()

@@ -14,6 +14,7 @@ import numpy as np
 from workbench.lines import Balance, SkilledLine
 from workbench.solvers.mip import Mip, Parameters, chosen, solve_mip
 from workbench.solvers.search import Outcome, Search
+from workbench.solvers.skilled import ga
 from workbench.solvers.skilled.arrays import (
     NO_STAFFING,
     Arrays,
@@ -21,23 +22,35 @@ from workbench.solvers.skilled.arrays import (
     arrays_of,
     balance_of,
     evident_obstacle,
+    most_stations,
 )
+
+#: Tasks times evaluations of the short GA run that sizes the model.
+_START_WORK = 10_000
 
 
 def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
     arrays, unit = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
-    outcome = solve_mip(line, partial(_formulate, line, arrays, unit), parameters, search)
+    run = ga.new_run(
+        line, arrays, ga.Parameters(), search.seed, max(100, _START_WORK // len(line.graph))
+    )
+    with search.untimed():
+        ga.evolve(run, 0)
+    ga.evolve(run, _START_WORK)
+    start = balance_of(line, arrays, run.best) if run.best.worker.min() >= 0 else None
+    formulate = partial(_formulate, line, arrays, unit, most_stations(arrays, run.tally.best[0]))
+    outcome = solve_mip(line, formulate, parameters, search, start)
     return NO_STAFFING if outcome.infeasible else outcome
 
 
 class _Model:
     """By task and (station, worker): `x` places the task, and `z` gives it a helper there."""
 
-    def __init__(self, mip: Mip, arrays: Arrays) -> None:
+    def __init__(self, mip: Mip, arrays: Arrays, stations: int) -> None:
         self.mip, self.arrays = mip, arrays
-        self.stations, self.workers = range(min(arrays.knows.shape)), range(len(arrays.salaries))
+        self.stations, self.workers = range(stations), range(len(arrays.salaries))
         seats = (product(self.stations, np.flatnonzero(row).tolist()) for row in arrays.knows)
         self.x = [{seat: mip.binary("x", i, *seat) for seat in own} for i, own in enumerate(seats)]
         self.z = [{seat: mip.binary("z", i, *seat) for seat in own} for i, own in enumerate(self.x)]
@@ -93,9 +106,9 @@ class _Model:
 
 
 def _formulate(
-    line: SkilledLine, arrays: Arrays, unit: Fraction, mip: Mip
+    line: SkilledLine, arrays: Arrays, unit: Fraction, stations: int, mip: Mip
 ) -> Callable[[], Balance]:
-    model = _Model(mip, arrays)
+    model = _Model(mip, arrays, stations)
     model.assign_tasks_and_helpers()
     model.post_each_worker_once()
     for first, second in line.graph.arcs:
