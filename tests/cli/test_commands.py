@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 import pytest
 
+from tests.study.support import write_own_study
 from workbench.resources import shipped
 
 LINES = shipped("studies") / "lines"
@@ -145,3 +146,23 @@ def test_init_writes_a_study_that_runs_and_never_overwrites(cli, tmp_path):
     study.write_text("mine")
     assert "kept your" in cli("init", "my work").stdout
     assert study.read_text() == "mine"
+
+
+def test_out_never_replaces_the_input(cli, tmp_path):
+    (tmp_path / "a.csv").write_bytes(content := (LINES / "lamp.csv").read_bytes())
+    assert (
+        "replace"
+        in cli("solve", "a.csv", "--cycle-time", "0:01:12", "--out", "./a.csv", status=2).stderr
+    )
+    assert (tmp_path / "a.csv").read_bytes() == content
+
+
+def test_a_dry_run_finds_what_cannot_run(cli, tmp_path):
+    write_own_study(tmp_path, ["raise"])
+    assert "KeyError" in cli("run", "study.toml", "--dry-run", status=1).stderr
+    assert (
+        "notebook"
+        in cli("run", "study.toml", "--dry-run", "--set", "report.notebook=x", status=2).stderr
+    )
+    (tmp_path / "mine.py").write_text("def solve(line, mode, alpha, seed, beta=1, *, gamma=2): ...")
+    assert "needs the parameter 'alpha'" in cli("run", "study.toml", "--dry-run", status=2).stderr

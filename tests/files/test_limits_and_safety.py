@@ -119,3 +119,14 @@ def test_result_tables_get_the_same_tolerance(tmp_path):
     assert table["Größe"].tolist() == ["NA", "none", "=A1"]
     assert table["Rate"].tolist() == [0.05, 0.1, 0.1]
     assert table["ertrag"].fillna(-1).to_dict() == {4: 1.5, 5: -1, 6: 2}
+
+
+def test_summary_rows_are_no_levels_unless_they_repeat(tmp_path):
+    (path := tmp_path / "r.csv").write_text(
+        '"size, mm",y\na,1\na,2\nmedian,5\nmedian,7\nMean,4\nSD,2'
+    )
+    with pytest.warns(wb.InputWarning, match="summary"):
+        assert wb.analyse(path, "y", '"size, mm"').means("size, mm")["mean"].to_dict() == {
+            "a": 1.5,
+            "median": 6,
+        }

@@ -193,3 +193,49 @@ def test_a_table_for_each_problem(read):
     assert (line.reductions, line.workers) == ((1, 0), (("W1", 30, ("A", "B")),))
     with pytest.raises(wb.InputError, match="wage"):
         read(CLEAN, max_workers=2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN + "Total,15.5,\nCycle time,12,\n",
+        CLEAN + "Average,3.9,\nTotal,15.5,\n\nTakt time (s),10,\n",
+        CLEAN.replace("\n1,", "\nTotal,15.5,\n1,").replace("\n3,", "\nSubtotal A,9.5,\n3,"),
+    ],
+)
+def test_summary_rows_are_no_tasks_wherever_they_stand(read, content):
+    with pytest.warns(wb.InputWarning, match="is not read as a task"):
+        assert_clean(read(content))
+
+
+def test_a_linked_task_may_be_named_like_a_summary(read):
+    assert read("Task,Time,Predecessors\nSum,4,\nAverage,4,Sum").graph.ids == ("Sum", "Average")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (workbook(A=[*ROWS[:4], [4, 0, 2, 3]]), "row 5 has a cell without a header"),
+        ("Task,Predecessors,,Time\n1,,,5\n2,,,4\n3,1,2,3", "row 4 has a cell without a header"),
+        (CLEAN.replace("2;3", "#N/A"), "spreadsheet error #N/A"),
+        ("Task,Model A,Model B,Predecessors\nA,4,#N/A,", "no time or amount"),
+        (CLEAN.replace("5.5", "5%"), "no time or amount"),
+        (CLEAN.replace("Time", "Cumulative time"), "no time column"),
+    ],
+    ids=range(6),
+)
+def test_cells_that_would_be_lost_or_misread_are_refused(read, content, message):
+    with pytest.raises(wb.InputError, match=message):
+        read(content)
+
+
+def test_merged_cells_and_cell_formats(read):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(A=[["Task times"], *ROWS])))
+    for cells in ("A1:C1", "C4:C5"):
+        book["A"].merge_cells(cells)
+    book.save(buffer := io.BytesIO())
+    assert_clean(read(buffer.getvalue()))
+    book["A"]["B3"], book["A"]["B3"].number_format = dt.time(1, 16), "h:mm"
+    book.save(buffer := io.BytesIO())
+    with pytest.raises(wb.InputError, match="hours or minutes"):
+        read(buffer.getvalue())

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.study.support import SMALL
+from tests.study.support import SMALL, write_own_study
 from workbench import reports
 from workbench.resources import shipped
 
@@ -129,3 +129,18 @@ def test_an_incomplete_grid_is_analysed_as_unbalanced(tmp_path):
     report = reports.FactorialReport("", out=tmp_path, run_missing=False)
     assert "3 of 32 runs have no result" in report.gaps()
     assert any("unbalanced" in note and "are adjusted" in note for note in report.analysis.notes)
+
+
+def test_a_setting_with_failed_runs_is_not_recommended_and_old_figures_move_away(tmp_path):
+    write_own_study(tmp_path, ["fine", "good"])
+    results = wb.run_study(tmp_path / "study.toml", tmp_path, "replications=2", report=False)
+    with closing(sqlite3.connect(tmp_path / "study.db")) as database, database:
+        database.execute(
+            "DELETE FROM runs WHERE rowid = (SELECT rowid FROM runs WHERE stations = 5)"
+        )
+    report = reports.FactorialReport("", out=tmp_path, run_missing=False)
+    report.answer()
+    assert "No recommendation: mode = good" in (tmp_path / "summary.txt").read_text()
+    wb.run_study(tmp_path / "study.toml", results.folder, report=False)
+    assert not (tmp_path / "tables").exists()
+    assert (tmp_path / "earlier" / "design-1" / "tables").is_dir()

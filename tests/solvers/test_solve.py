@@ -94,3 +94,19 @@ def test_a_second_process_loads_compiled_code_from_the_cache():
     )
     misses = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
     assert misses[1].strip() == "0"
+
+
+@pytest.mark.parametrize("problem", ["simple", "multi-manned", "skilled"])
+def test_milp_survives_times_beyond_its_tolerance(problem):
+    tasks = [
+        {"id": str(k), "time": t}
+        for k, t in enumerate([10**9, 10**9 - 1, 5 * 10**8, 5 * 10**8, 1, 1])
+    ]
+    fields = {
+        "multi-manned": {"objective": "time", "max_workers": 2},
+        "skilled": {"workers": [{"id": w, "salary": 1, "skills": list("012345")} for w in "abcd"]},
+    }
+    line = wb.read(
+        {"problem": problem, "cycle_time": 10**9, "tasks": tasks, **fields.get(problem, {})}
+    )
+    assert wb.solve(line, "milp").objective == 4

@@ -37,9 +37,7 @@ def test_a_block_nested_in_a_factor_keeps_both_their_degrees_of_freedom(ss_type)
     ours = analysis.anova.set_index("term")
     assert ours["df"].to_dict() == {"a": 2, "block": 6, "b": 1, "a:b": 2, "residual": 42}
     assert ours["sum_sq"].sum() == pytest.approx(table["y"].var(ddof=0) * len(table))
-    assert ours["sum_sq"]["residual"] == pytest.approx(
-        ols("y ~ 0 + block + a:C(b, Sum)", table).fit().ssr
-    )
+    assert ours["sum_sq"]["residual"] == pytest.approx(ols("y ~ block + a:b", table).fit().ssr)
     assert "nested" in analysis.notes[0]
 
 

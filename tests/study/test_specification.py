@@ -57,6 +57,8 @@ def test_identity_ignores_position_and_stated_defaults(design):
         ("report.respons=seconds", "did you mean 'response'"),
         ("solver.population=[]", "no levels"),
         ("solver.population=[10,10]", "twice"),
+        ("solver.mutation_probability=1,1.0", "twice"),
+        ("solver.mutation_probability=0,1", "ambiguous"),
         ("solver.population=[10,1]", "population"),
         ("solver.name=absent:solve", "no module 'absent'"),
         ("replications=1000000", "above the limit"),

@@ -17,7 +17,10 @@ class _Parser(ArgumentParser):
 
 
 def number(text: str) -> int | float:
-    """Read a number that may have a decimal comma."""
+    """Read a number that may have a decimal comma, or a clock time as seconds."""
+    if text.count(":") == 2:
+        hours, minutes, seconds = map(number, text.split(":"))
+        return 3600 * hours + 60 * minutes + seconds
     whole, comma, decimals = text.partition(",")
     if comma and len(decimals) == 3 and whole.strip("0"):
         raise ArgumentTypeError(
@@ -141,12 +144,14 @@ def _run(parser: ArgumentParser) -> None:
 def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="TABLE", help="CSV, TSV or XLSX, one observation a row")
     parser.add_argument("--response", required=True, metavar="Y")
-    parser.add_argument("--factors", required=True, metavar="A,B")
+    parser.add_argument(
+        "--factors", required=True, metavar="A,B", help="quote a name that has a comma, as in CSV"
+    )
     parser.add_argument("--block", metavar="NAME")
     parser.add_argument("--interactions", type=int, metavar="ORDER", help="1 for main effects only")
     parser.add_argument("--ss-type", type=int, choices=[1, 2, 3], default=2)
     parser.add_argument("--compare", metavar="A", help="the factor for a range test")
-    parser.add_argument("--test", choices=["duncan", "snk", "tukey"], default="duncan")
+    parser.add_argument("--test", choices=["duncan", "snk", "tukey"], help="by default, duncan")
     parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
     parser.add_argument("--unequal", choices=["harmonic", "pairwise"], help="for unequal groups")
     parser.add_argument("--adjusted", action="store_true", help="compare least-squares means")

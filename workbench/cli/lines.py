@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from workbench import files, solvers
@@ -43,6 +44,9 @@ def solve(options: Namespace) -> None:
         lower_bound(line)
     if options.out:
         refuse_balance_ending(options.out)
+        sources = [Path(name) for name in (options.file, options.arcs, options.workers) if name]
+        if options.out.exists() and any(s.exists() and s.samefile(options.out) for s in sources):
+            raise InputError(f"--out would replace the input {options.out}; choose another name")
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{options.plot}: a figure's file must end in .png, .pdf or .svg")
     budget = {"seconds": options.seconds, "evaluations": options.evaluations}

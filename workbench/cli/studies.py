@@ -6,10 +6,11 @@ from argparse import Namespace
 from datetime import timedelta
 
 from workbench import study
-from workbench.errors import WorkbenchError
+from workbench.errors import InputError, WorkbenchError
 from workbench.markup import facts_text
 from workbench.study.design import build_design
 from workbench.study.forecast import forecast
+from workbench.study.report import notebook_path
 from workbench.study.runner import output_folder, worker_count
 from workbench.study.specification import load_specification
 
@@ -35,6 +36,8 @@ def run(options: Namespace) -> None:
 
 def _dry_run(options: Namespace) -> None:
     specification = load_specification(options.study, options.set)
+    if not options.no_report:
+        notebook_path(specification)
     design, folder = build_design(specification), output_folder(specification, options.out)
     expected, workers = forecast(design, folder), worker_count(design, options.jobs)
     racing = specification.head.design == "race"
@@ -50,10 +53,15 @@ def _dry_run(options: Namespace) -> None:
         "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
         "folder": folder,
     }
-    print(facts_text(facts))
+    print(facts_text(facts), flush=True)
+    if failures := expected.failures:
+        raise WorkbenchError(f"{len(failures)} trial runs failed; the first: {failures[0]}")
 
 
 def analyse(options: Namespace) -> None:
+    if options.test and not options.compare:
+        raise InputError("--test needs --compare, which names the factor whose levels are compared")
+    options.test = options.test or "duncan"
     skipped = ("handler", "json", "table", "response", "factors")
     given = {name: value for name, value in vars(options).items() if name not in skipped}
     analysis = study.analyse(options.table, options.response, options.factors, **given)

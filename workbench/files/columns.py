@@ -50,9 +50,17 @@ class Table:
         self.names = [cell_text(cell) for cell in self.header.cells]
         self.rows = [row for row in sheet.rows[position + 1 :] if row.cells != self.header.cells]
 
-    def check_widths(self) -> None:
+    def check_widths(self, lists: list[int]) -> None:
+        """Refuse cells that have run over, above all from the columns that hold lists of tasks."""
+        open_ended = [column for column in lists if self.header.at(column + 1) == ""]
         for row in self.rows:
             refuse_overflow(row, self.header, self.sheet)
+            for column in open_ended:
+                if row.at(column + 1) != "":
+                    raise InputError(
+                        f"row {row.number} has a cell without a header next to "
+                        f"'{self.names[column]}'; put the whole list in one cell, or name that column"
+                    )
 
     @cached_property
     def _chosen(self) -> dict[str, list[int]]:
@@ -101,6 +109,11 @@ class Table:
         )
 
     def numbers(self, column: int, rows: list[Row]) -> list[Number | None]:
+        for row in rows:
+            # In a table of results these would be a missing value and a plain number.
+            if (text := str(row.at(column))).startswith("#") or text.endswith("%"):
+                where = f"row {row.number}, column '{self.names[column]}'"
+                raise InputError(f"{where}: '{listing([text])}' is no time or amount")
         return column_numbers(rows, column, self.names[column], self.sheet.delimiter, self.decimal)
 
 

@@ -17,7 +17,7 @@ _ROLES = {
         rf"|{_THING} ?(id|code|no|nr|num|number|label)"
     ),
     "label": rf"no|nr|number|code|label|step|node|process|({_THING} )?(name|description)",
-    "time": rf"({_TIME}|t){_UNIT}|seconds|minutes",
+    "time": rf"({_TIME}|t){_UNIT}|sec(ond)?s|min(ute)?s",
     "predecessors": (
         r"((immediate|immediately|direct|imm) ?)?(predecessors?|preds?|precedences?|precedents?"
         rf"|preceding|preceded by|prerequisites?|depends on|dependenc(y|ies)|must follow){_LIST}"
@@ -35,7 +35,8 @@ _ROLES = {
     "skills": rf"skills|skill set|can do|(qualified|available) {_THING}s",
     "model": rf"({_TIME} (for )?)?(model|variant|product) ?[^ ]+( {_TIME})?{_UNIT}|m ?\d+",
     "crew": rf"({_TIME} )?((with |for )?\d+ workers?|(crew|workers) \d+){_UNIT}|({_TIME}|t) ?\d+",
-    "other time": r".*\b(cycle|takt|tact|set ?up|idle|start|end|finish|total|lead|wait\w*)\b.*",
+    "other time": r".*\b(cycle|takt|tact|set ?up|idle|start|end|finish|total|lead|wait\w*"
+    r"|\w*cumul\w*|running|elapsed|remaining)\b.*",
     "some time": rf"{_TIME} .+|.+ {_TIME}{_UNIT}",
     "other": r"seq|sequence|order|index|row|station|priority|unnamed.*|.*\b(level|count|qty|id)",
 }

@@ -9,7 +9,7 @@ from workbench.errors import InputError, InputWarning, listing
 from workbench.files.cell_numbers import MISSING
 from workbench.files.sheets import Cell, cell_text
 
-_NONE = MISSING | {"0", "--", "---", "nil", "no", "/", "−", "∅", "set()"}
+_NONE = MISSING - {"#n/a"} | {"0", "--", "---", "nil", "no", "/", "−", "∅", "set()"}
 _WRAPPING = " []{}()'\"“”‘’"
 _SEPARATORS = re.compile(r"[,;|/&+\n，、]|\band\b")
 _DASH = re.compile(r" ?(?:[-–—]|\.\.|\bto\b) ?")
@@ -48,6 +48,8 @@ class TaskNames:
             )
         if (found := self._one(text)) is not None:
             return found
+        if re.fullmatch(r"#[A-Z/0]+[!?]?", text):
+            raise InputError(f"the cell holds the spreadsheet error {text}")
         return [task for piece in _SEPARATORS.split(text) for task in self._piece(piece, owner)]
 
     def _one(self, text: str) -> list[str] | None:

@@ -1,6 +1,7 @@
 """Tidy tables of results, read with the same tolerance as task tables."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from workbench.files.sheets import (
     read_sheets,
     refuse_overflow,
 )
-from workbench.files.task_rows import TOTAL
+from workbench.files.task_rows import SUMMARY, TOTAL
 from workbench.files.text import read_bytes
 
 
@@ -45,9 +46,7 @@ def read_result_table(
         places = {name: _column(header, name) for name in (response, *factors)}
         for row in rows:
             refuse_overflow(row, header, page)
-        if rows and _is_total(rows, [places[name] for name in factors]):
-            message = f"row {rows.pop().number} is read as a total, and left out"
-            warnings.warn(message, InputWarning, stacklevel=2)
+        rows = _without_summaries(rows, [places[name] for name in factors])
         columns = {name: _levels(rows, places[name], name, page, decimal) for name in factors}
         columns[response] = column_numbers(
             rows, places[response], response, page.delimiter, decimal
@@ -87,12 +86,23 @@ def _column(header: Row, name: str) -> int:
     return found[0]
 
 
-def _is_total(rows: list[Row], columns: list[int]) -> bool:
-    """A last row that says "total", and has no level that another row has."""
-    last = rows[-1]
-    if not any(TOTAL.fullmatch(str(cell)) for cell in last.cells):
-        return False
-    return not any(row.at(k) == last.at(k) != "" for k in columns for row in rows[:-1])
+def _without_summaries(rows: list[Row], columns: list[int]) -> list[Row]:
+    """Drop rows such as "Total" or "Mean". A level of that name would have several rows."""
+    counts = Counter(row.at(column) for row in rows for column in columns)
+    words = {cell for cell in counts if TOTAL.fullmatch(str(cell)) or SUMMARY.fullmatch(str(cell))}
+    kept = []
+    for row in rows:
+        levels = [row.at(column) for column in columns]
+        named = any(level in words and counts[level] == 1 for level in levels)
+        labelled = not any(level != "" for level in levels) and any(
+            TOTAL.fullmatch(str(cell)) or SUMMARY.fullmatch(str(cell)) for cell in row.cells
+        )
+        if named or labelled:
+            message = f"row {row.number} is read as a summary, and left out"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        else:
+            kept.append(row)
+    return kept
 
 
 def _levels(

@@ -4,22 +4,19 @@ import csv
 import datetime as dt
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
-from workbench.errors import InputError, InputWarning
-from workbench.files.text import decode, refuse_large
+from workbench.errors import InputError
+from workbench.files.text import decode
+from workbench.files.workbooks import MAX_CELLS, read_workbook
 
 #: Text is stripped, an empty cell is "", and a clock time is a timedelta.
 Cell = str | int | float | dt.timedelta | dt.date
 HEADER_SEARCH_ROWS = 50
-_MAX_CELLS = 25_000_000
-_UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 class Row(NamedTuple):
@@ -51,7 +48,8 @@ def read_sheets(
 ) -> list[Sheet]:
     """Read a workbook or delimited text. Known headers help to tell the delimiter."""
     if is_workbook(content):
-        return _workbook(content)
+        pages = [Sheet(name, _rows(enumerate(grid, 1))) for name, grid in read_workbook(content)]
+        return [page for page in pages if page.rows]
     return [_delimited(decode(content, encoding), is_header)]
 
 
@@ -76,7 +74,7 @@ def header_position(sheet: Sheet, is_header: Callable[[str], bool]) -> int:
     known = [_known_headers(row, is_header) for row in head]
     if max(known) > 1:
         return known.index(max(known))
-    widths = [sum(cell != "" for cell in row.cells) for row in head]
+    widths = [len(set(row.cells) - {""}) for row in head]  # A merged title repeats itself.
     return next(k for k, width in enumerate(widths) if width > 0.6 * max(widths))
 
 
@@ -90,7 +88,7 @@ def refuse_overflow(row: Row, header: Row, sheet: Sheet) -> None:
 
 
 def _known_headers(row: Row, is_header: Callable[[str], bool]) -> int:
-    return sum(isinstance(cell, str) and is_header(cell[:200]) for cell in row.cells[:500])
+    return sum(isinstance(cell, str) and is_header(cell[:200]) for cell in set(row.cells[:500]))
 
 
 def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
@@ -123,41 +121,12 @@ def _has_newline(row: Row) -> bool:
     return any("\n" in str(cell) for cell in row.cells)
 
 
-def _workbook(content: bytes) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            refuse_large(sum(item.file_size for item in archive.infolist()), "unpacked, the file")
-            parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-            if not parts:
-                raise InputError(
-                    "this archive is not an XLSX workbook; save it as XLSX or CSV, or, for a "
-                    "benchmark set, use 'workbench data add'"
-                )
-            unsaved = any(_UNSAVED_FORMULA.search(archive.read(name)) for name in parts)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = []
-            for page in book.worksheets:
-                page.reset_dimensions()  # Some programs store a wrong size.
-                sheets.append(Sheet(page.title, _rows(enumerate(page.values, 1))))
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can raise nearly anything in its parsers.
-        raise InputError(f"the workbook is damaged ({type(error).__name__})") from None
-    if unsaved:
-        message = "some formulas have no saved value and count as empty; open and save the workbook"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return [sheet for sheet in sheets if sheet.rows]
-
-
 def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows, seen = [], 0
     for number, values in numbered:
         cells = list(map(_cell, values))
-        if (seen := seen + len(cells) + 1) > _MAX_CELLS:
-            raise InputError(f"the table is above the limit of {_MAX_CELLS:,} cells")
+        if (seen := seen + len(cells) + 1) > MAX_CELLS:
+            raise InputError(f"the table is above the limit of {MAX_CELLS:,} cells")
         while cells and cells[-1] == "":
             cells.pop()
         if cells:

@@ -9,8 +9,11 @@ from workbench.files.columns import Table
 from workbench.files.references import TaskNames
 from workbench.files.sheets import Cell, Row, cell_text
 
-TOTAL = re.compile(
-    r"(?i)((grand |sub-?)?totals?|sum|summe|gesamt|totale|suma|итого|合计|σ|∑)\b.{0,25}"
+TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|gesamt|totale|suma|итого|合计|σ|∑)\b.{0,25}")
+#: What else people put among the rows of a table, though it is no task and no observation.
+SUMMARY = re.compile(
+    r"(?i)(sub-? ?total\b.{0,25}|(average|avg|mean|median|sd|st(andar)?d\.? ?dev(iation)?|variance"
+    r"|(cycle|takt|available) ?time|takt|demand|efficiency)( ?[(\[].*[)\]])?:?)"
 )
 TIME_ROLES = ("time", "model", "crew", "some time")
 _SAMPLE = 200
@@ -30,8 +33,7 @@ def time_columns(table: Table, problem: str | None) -> list[int]:
     else:
         found = table.columns("time") or sorted(k for r in TIME_ROLES for k in table.columns(r))
         if len(found) == 1 and not table.columns("time"):
-            message = f"the task times are taken from the column '{table.names[found[0]]}'"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            _warn(f"the task times are taken from the column '{table.names[found[0]]}'")
     if problem in ("mixed-model", "crowded") and found:
         return found
     if len(found) > 1:
@@ -52,8 +54,7 @@ def _guess_model_columns(table: Table) -> list[int]:
             continue
     if found:
         names = listing(f"'{table.names[column]}'" for column in found)
-        message = f"the times are taken from {names}; to change that, give --columns time=A+B"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        _warn(f"the times are taken from {names}; to change that, give --columns time=A+B")
     return found
 
 
@@ -97,37 +98,68 @@ def _resolves(names: TaskNames, cell: Cell) -> bool:
     return True
 
 
-def task_rows(table: Table, task: int, time: int, links: list[int]) -> list[Row]:
-    """Return the rows without a closing total and without remarks below the table."""
+def task_rows(
+    table: Table, task: int, time: int, links: list[int], references: list[Cell]
+) -> list[Row]:
+    """Return the rows without totals, other summaries, and remarks below the table."""
     rows = list(table.rows)
     while len(rows) > 1 and _is_remark(rows[-1], rows[-2]):
-        message = f"row {rows.pop().number} is read as a remark, not as a task"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    if len(rows) > 1 and all(_resolves(TaskNames([]), rows[-1].at(column)) for column in links):
-        last, label = rows[-1], cell_text(rows[-1].at(task))
-        if not label or TOTAL.fullmatch(label):
-            named = any(TOTAL.fullmatch(str(cell)) for cell in last.cells)
-            if _sums_up(table, rows, time, blank_counts=named):
-                return rows[:-1]
-            if named:
-                raise InputError(
-                    f"row {last.number} looks like a total, but its time is not the sum of the "
-                    "tasks'; correct or delete the row, or rename the task"
-                )
-        elif len(rows) > 3 and not re.search(r"\d", label) and _sums_up(table, rows, time, False):
-            message = f"row {last.number} ('{label}') is read as a task; delete it if it is a total"
-            warnings.warn(message, InputWarning, stacklevel=2)
-    return rows
+        _warn(f"row {rows.pop().number} is read as a remark, not as a task")
+    mentioned, nobody = "\n".join(map(cell_text, references)), TaskNames([])
+
+    def is_linked(row: Row, label: str) -> bool:
+        return bool(label and label in mentioned) or not all(
+            _resolves(nobody, row.at(k)) for k in links
+        )
+
+    tasks, totals = [], []
+    for row in rows:
+        label = cell_text(row.at(task))
+        texts = [label] if label else list(map(cell_text, row.cells))
+        is_total = any(map(TOTAL.fullmatch, texts)) or (not label and row is rows[-1])
+        is_summary = any(map(SUMMARY.fullmatch, texts))
+        if not (is_total or is_summary) or is_linked(row, label):
+            tasks.append(row)
+        elif is_summary:
+            _warn(f"row {row.number} ('{next(filter(None, texts))}') is not read as a task")
+        else:
+            totals.append(row)
+    for row in totals:
+        if not _sums_up(table, [*tasks, row], time):
+            raise InputError(
+                f"row {row.number} looks like a total, but its time is not the sum of the "
+                "tasks'; correct or delete the row, or give the task another name"
+            )
+    if len(tasks) > 3 and not totals and _could_be_a_total(table, tasks, task, time, links):
+        last = tasks[-1]
+        _warn(
+            f"row {last.number} ('{last.at(task)}') is read as a task; delete it if it is a total"
+        )
+    return tasks
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _could_be_a_total(
+    table: Table, rows: list[Row], task: int, time: int, links: list[int]
+) -> bool:
+    """Catch a total in a language that we do not know."""
+    last = rows[-1]
+    unlinked = all(_resolves(TaskNames([]), last.at(column)) for column in links)
+    is_word = not re.search(r"\d", cell_text(last.at(task)))
+    return unlinked and is_word and last.at(time) != "" and _sums_up(table, rows, time)
 
 
 def _is_remark(row: Row, above: Row) -> bool:
-    filled = [cell for cell in row.cells if cell != ""]
+    filled = list({cell for cell in row.cells if cell != ""})
     set_apart = row.number > above.number + 1 or TOTAL.fullmatch(str(above.cells[0]))
     return len(filled) == 1 and bool(set_apart) and " " in str(filled[0])
 
 
-def _sums_up(table: Table, rows: list[Row], time: int, blank_counts: bool) -> bool:
+def _sums_up(table: Table, rows: list[Row], time: int) -> bool:
     if rows[-1].at(time) == "" or TOTAL.fullmatch(str(rows[-1].at(time))):
-        return blank_counts
+        return True
     *times, total = table.numbers(time, rows)
     return isclose(sum(value or 0 for value in times), total or 0, rel_tol=0.005)

@@ -50,8 +50,8 @@ def parse_tables(
         if not (any(links.values()) or arc_table or main.choices.no_precedence):
             fix = "predecessors=NAME (predecessors=none if there is no precedence), or give --arcs"
             raise main.refusal("there is no column of predecessors or successors", fix)
-        main.check_widths()
-        rows = task_rows(main, task, times[0], [k for ks in links.values() for k in ks])
+        main.check_widths([k for ks in links.values() for k in ks])
+        rows = task_rows(main, task, times[0], [k for ks in links.values() for k in ks], references)
         ids = _ids(rows, task)
         data: dict[str, Any] = {"problem": problem} if problem else {}
         data["tasks"] = _tasks(main, rows, ids, times, problem)
@@ -184,8 +184,8 @@ def _arc_table(tables: list[Table]) -> Table | None:
 
 
 def _listed_arcs(table: Table, names: TaskNames) -> list[Arc]:
-    table.check_widths()
     columns, arcs = _arc_columns(table), list[Arc]()
+    table.check_widths(columns)
     for row in table.rows:
         firsts, seconds = (_listed(table, row, column, names, None) for column in columns)
         if len(arcs) + len(firsts) * len(seconds) > MAX_ARCS:
@@ -202,7 +202,7 @@ def _workers(tables: list[Table], names: TaskNames) -> list[dict[str, Any]]:
         )
     table = tables[0]
     with _within(table):
-        table.check_widths()
+        table.check_widths(table.columns("skills"))
         named = table.columns("worker") or table.columns("task") or table.columns("label")
         worker, skills = table.one("worker", named), table.one("skills")
         salaries = table.numbers(table.one("salary"), table.rows)

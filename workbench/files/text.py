@@ -15,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
+_LATIN = ["cp1252", "cp1250", "cp850", "mac_roman"]
+_OTHER_SCRIPTS = ["cp1251", "cp932", "gb18030", "cp949", "big5"]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -74,10 +75,13 @@ def _declared(content: bytes) -> str | None:
 def _guess(content: bytes, quiet: bool) -> str:
     encoding = "cp1252"
     # Detection is unreliable on a few accented letters, where the Western page is the best bet.
-    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
+    is_latin = not re.search(rb"[\x80-\xff]{5}", content)
+    if not is_latin or re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
         from charset_normalizer import from_bytes
 
-        match = from_bytes(content[:200_000], cp_isolation=_LEGACY).best()
+        match = from_bytes(
+            content[:200_000], cp_isolation=_LATIN if is_latin else _OTHER_SCRIPTS
+        ).best()
         encoding = match.encoding if match else "latin-1"
     if not quiet:
         message = f"the file is not UTF-8 and was read as {encoding}; if names look wrong, "

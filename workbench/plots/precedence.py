@@ -12,7 +12,7 @@ from workbench.lines import Line
 from workbench.markup import show
 from workbench.plots.balances import solved
 from workbench.plots.layout import layered_layout
-from workbench.plots.style import GREY, INK, axes, literal, styled, tint
+from workbench.plots.style import COLOURS, GREY, INK, axes, literal, styled, tint
 from workbench.solvers import Result
 
 MAX_DRAWN_TASKS = 400
@@ -42,9 +42,7 @@ def precedence(subject: Line | Result, ax: Axes | None = None) -> Axes:
     for name, task, time, (x, y) in zip(names, graph.ids, line.task_times, points, strict=True):
         box = {
             "boxstyle": "round,pad=0.3,rounding_size=0.6",
-            "facecolor": tint(stations[task] - 1) if stations else "white",
-            "edgecolor": INK,
-            "linewidth": 0.6,
+            **_look(stations.get(task)),
         }
         size = 9 if small else 7
         boxes.append(ax.text(x, y, name.center(3), ha="center", va="center", size=size, bbox=box))
@@ -56,7 +54,7 @@ def precedence(subject: Line | Result, ax: Axes | None = None) -> Axes:
             arrow |= {"patchB": boxes[second].get_bbox_patch()}
             ax.annotate("", tuple(route[-1]), tuple(np.mean(route[-2:], axis=0)), arrowprops=arrow)
     if used:
-        keys = [Patch(facecolor=tint(number - 1), label=f"station {number}") for number in used]
+        keys = [Patch(label=f"station {number}", **_look(number)) for number in used]
         place: dict[str, Any] = {
             "loc": "upper center",
             "bbox_to_anchor": (0.5, 0),
@@ -66,3 +64,11 @@ def precedence(subject: Line | Result, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-0.5, layers - 0.5), ylim=(height - 0.5, -0.65))
     ax.set_axis_off()
     return ax
+
+
+def _look(station: int | None) -> dict[str, Any]:
+    """When the colours run out, a heavy outline tells their second round from the first."""
+    if station is None:
+        return {"facecolor": "white", "edgecolor": INK, "linewidth": 0.6}
+    heavy = (station - 1) // COLOURS % 2
+    return {"facecolor": tint(station - 1), "edgecolor": INK, "linewidth": 1.6 if heavy else 0.5}

@@ -11,7 +11,7 @@ from workbench.reports import sections
 from workbench.reports.study import StudyReport
 from workbench.stats import Analysis, Comparison, choose_levels
 from workbench.stats.ranges import compare_levels
-from workbench.study.models import analyse_study, usable_runs
+from workbench.study.models import analyse_study, labelled_runs
 
 _MOST_COMPARED = 20
 
@@ -21,7 +21,8 @@ class FactorialReport(StudyReport):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.runs, self.response, self.factors = usable_runs(self.results)
+        self.labelled, self.response, self.factors = labelled_runs(self.results)
+        self.runs = self.labelled[self.labelled[self.response].notna()]
         self.minimise, self.obstacle = self.study.report.minimise, ""
 
     @cached_property
@@ -62,6 +63,12 @@ class FactorialReport(StudyReport):
             chosen = choose_levels(analysis, self.factors, self.minimise)[0]
             levels = ", ".join(f"{name} = {show(level)}" for name, level in chosen.items())
             headline = f"Recommended: {levels}." if chosen else "No solver setting varies."
+            own = self.labelled[self.labelled[list(chosen)].astype(object).eq(chosen).all(axis=1)]
+            if chosen and (lacking := own["objective"].isna().sum()):
+                headline = (
+                    f"No recommendation: {levels} has the best mean, but {lacking} of its "
+                    f"{len(own)} runs have no result."
+                )
             findings.append(sections.significant_terms(analysis))
         else:
             headline = self.obstacle

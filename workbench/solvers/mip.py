@@ -12,6 +12,7 @@ from pydantic import AfterValidator
 from workbench.errors import InputError
 from workbench.files.exports import replace_file
 from workbench.lines import Balance, Line, measure
+from workbench.lines.checker import violations
 from workbench.settings import Settings
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.threads import run_until
@@ -126,7 +127,14 @@ def solve_mip(
             reason="the MIP solver found no line within its time"
             + "; this is the heuristic start" * bool(start),
         )
-    best = min(filter(None, [read(), start]), key=lambda balance: measure(line, balance).score)
+    # With times of many digits, SCIP's tolerance can let a station overrun by a tick or two.
+    if not (
+        valid := [
+            balance for balance in (read(), start) if balance and not violations(line, balance)
+        ]
+    ):
+        return Outcome(None, reason="the times have too many digits for the MIP solver; use auto")
+    best = min(valid, key=lambda balance: measure(line, balance).score)
     bound = solver.Objective().BestBound()
     whole = round(bound) if statuses[0] == solver.OPTIMAL else _rounded_up(bound)
     return Outcome(best, min(whole * mip.unit, measure(line, best).score))

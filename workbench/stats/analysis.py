@@ -1,5 +1,6 @@
 """`analyse`: one call from a tidy table to its ANOVA, range test and checks."""
 
+import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -164,7 +165,7 @@ def analyse(
     """
     given = {"interactions": interactions, "ss_type": ss_type, "test": test, "alpha": alpha}
     options = _Options.parse({**given, "unequal": unequal}, "option")
-    factors = factors.split(",") if isinstance(factors, str) else list(factors)
+    factors = factor_names(factors)
     if not factors:
         raise InputError("name at least one factor")
     blocks = [block] if block else []
@@ -190,6 +191,13 @@ def analyse(
         notes=(*data.notes, *_design_notes(data, model, adjusted), *notes),
         model=model,
     )
+
+
+def factor_names(factors: Sequence[str]) -> list[str]:
+    """Accept a list, or one text in which names with commas are quoted as in CSV."""
+    if isinstance(factors, str):
+        return [name.strip() for name in next(csv.reader([factors], skipinitialspace=True))]
+    return list(factors)
 
 
 def _design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]:

@@ -23,6 +23,8 @@ class Forecast(NamedTuple):
     stored: int
     seconds: float
     at_least: bool
+    #: Why trial runs failed, if any did.
+    failures: list[str]
 
 
 def forecast(design: Design, folder: Path) -> Forecast:
@@ -39,13 +41,16 @@ def forecast(design: Design, folder: Path) -> Forecast:
             seconds += job.seconds
         else:
             untimed[job.method.name].append(position)
+    failures: list[str] = []
     for positions in untimed.values():
-        each, cut_off = _trial(design, positions, _TRIAL_SECONDS / len(untimed))
+        each, cut_off = _trial(design, positions, _TRIAL_SECONDS / len(untimed), failures)
         seconds, at_least = seconds + each * len(positions), at_least or cut_off
-    return Forecast(len(design), len(design) - len(missing), seconds, at_least)
+    return Forecast(len(design), len(design) - len(missing), seconds, at_least, failures)
 
 
-def _trial(design: Design, positions: list[int], allowance: float) -> tuple[float, bool]:
+def _trial(
+    design: Design, positions: list[int], allowance: float, failures: list[str]
+) -> tuple[float, bool]:
     """Return the mean time of runs spread over the design, and whether one was cut short."""
     stride = max(1, len(positions) // _TRIALS_A_SOLVER)
     draw = random.Random(0)
@@ -64,6 +69,8 @@ def _trial(design: Design, positions: list[int], allowance: float) -> tuple[floa
             searching.append(spent)
             overheads.append(max(0, record.wall - spent))
             cut_off = cut_off or spent >= allowance
+            if record.status == "failed" and spent < allowance:
+                failures.append(record.reason)
             deadline = deadline or time.monotonic() + allowance
             if cut_off or time.monotonic() > deadline:
                 break

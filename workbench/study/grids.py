@@ -15,9 +15,13 @@ def grid_size(table: Mapping[str, Any]) -> int:
     for key, levels in table.items():
         if levels == []:
             raise InputError(f"'{key}' has no levels")
-        if isinstance(levels, list) and len(set(map(canonical, levels))) < len(levels):
+        if isinstance(levels, list) and len(set(map(_comparable, levels))) < len(levels):
             raise InputError(f"'{key}' lists a level twice: {levels} (write decimals with a point)")
     return prod(len(value) for value in table.values() if isinstance(value, list))
+
+
+def _comparable(level: Any) -> Any:
+    return canonical(level) if isinstance(level, list | dict) else level
 
 
 def grid(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from workbench.stats import Analysis
 
 
-def usable_runs(results: StudyResults) -> tuple["pd.DataFrame", str, list[str]]:
-    """Return the runs that have a response, that response, and the solver factors that vary.
+def labelled_runs(results: StudyResults) -> tuple["pd.DataFrame", str, list[str]]:
+    """Return all runs, their response, and the solver factors that vary.
 
     Solvers with different parameters do not form a grid, so their settings become the levels of
     one factor, `setting`.
@@ -26,26 +26,26 @@ def usable_runs(results: StudyResults) -> tuple["pd.DataFrame", str, list[str]]:
         response = "objective"  # A bound of zero leaves the deviation undefined.
     factors = [name for name in results.solver_factors if table[name].nunique(dropna=False) > 1]
     if table[factors].isna().any(axis=None):
-        table["setting"] = [
-            ", ".join(
-                str(v) if k == "solver" else f"{k}={show(v)}" for k, v in row.items() if pd.notna(v)
-            )
-            for row in table[factors].to_dict("records")
-        ]
+        table["setting"] = list(map(_setting_name, table[factors].to_dict("records")))
         factors = ["setting"]
     for name in factors:  # Levels keep the study's order, unless they are all numbers.
         if table[name].dtype.kind == "O":
             table[name] = pd.Categorical(table[name], table[name].unique())
-    table = table[table[response].notna()]
-    return table, response, [name for name in factors if table[name].nunique() > 1]
+    usable = table[table[response].notna()]
+    return table, response, [name for name in factors if usable[name].nunique() > 1]
+
+
+def _setting_name(levels: dict[str, Any]) -> str:
+    given = {key: level for key, level in levels.items() if level is not None and level == level}
+    return " ".join(str(v) if key == "solver" else f"{key}={show(v)}" for key, v in given.items())
 
 
 def analyse_study(results: StudyResults, block: bool, compare: str | None = None) -> "Analysis":
     """Fit the model that the study asks for, or the richest one that its runs support."""
     from workbench.stats import analyse
 
-    table, response, factors = usable_runs(results)
-    options = results.specification.report
+    table, response, factors = labelled_runs(results)
+    table, options = table[table[response].notna()], results.specification.report
     about_lines = [
         name
         for name in results.instance_factors

@@ -159,6 +159,10 @@ def _check_signature(name: str, tree: ast.Module, function: str, parameters: lis
     if (node := plain.get(function)) and not node.decorator_list and not node.args.kwarg:
         accepted = [*node.args.posonlyargs, *node.args.args][1:] + node.args.kwonlyargs
         refuse_unknown(f"{name} parameter", parameters, [item.arg for item in accepted])
+        defaults = [*[None] * len(accepted), *node.args.defaults, *node.args.kw_defaults]
+        for item, default in zip(accepted, defaults[len(defaults) - len(accepted) :], strict=True):
+            if default is None and item.arg not in (*parameters, *RUN_VALUES):
+                raise InputError(f"{name} needs the parameter '{item.arg}'; add it to [solver]")
 
 
 def _hash_files(files: set[Path]) -> str:

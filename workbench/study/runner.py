@@ -2,6 +2,7 @@
 
 import random
 import re
+import shutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -143,8 +144,11 @@ class _Runner:
         self.number = self.store.begin_design(design.description(), lines)
         if previous not in (None, self.number):
             archive = folder / "earlier" / f"design-{previous}"
-            for name in filter(lambda name: (folder / name).exists(), _OUTPUTS):
+            # Folders of these names are ours only if a report was written here.
+            reported = ("figures", "tables") * (folder / "summary.txt").exists()
+            for name in filter(lambda name: (folder / name).exists(), (*_OUTPUTS, *reported)):
                 archive.mkdir(parents=True, exist_ok=True)
+                shutil.rmtree(archive / name, ignore_errors=True)
                 (folder / name).replace(archive / name)
         stored = sum(key in self.scores for key in design.keys)
         if self.progress:

@@ -32,8 +32,9 @@ def analyse(
     """
     from workbench import stats
     from workbench.files.result_table import read_result_table
+    from workbench.stats.analysis import factor_names
 
-    factors = [f.strip() for f in factors.split(",")] if isinstance(factors, str) else list(factors)
+    factors = factor_names(factors)
     columns = [*factors, *([options["block"]] if options.get("block") else [])]
     source = table if isinstance(table, str | Path) else None
     if source:

@@ -38,7 +38,9 @@ def _with_points(match: re.Match[str]) -> str:
 def parse_value(text: str) -> Any:
     """Read a value as TOML would, where bare words are text and "a,b" is a list."""
     text = text.strip()
-    if "," in text and not re.fullmatch(r"0,\d+|[\[{\"'].*", text):
+    if re.fullmatch(r"0,\d+", text):
+        raise InputError(f"'{text}' is ambiguous; write {text.replace(',', '.')} or [{text}]")
+    if "," in text and not text.startswith(("[", "{", '"', "'")):
         text = f"[{text}]"
     try:
         return parse_toml(f"value = {text}")["value"]

@@ -61,10 +61,6 @@ def left_shifted(
     return placed._replace(start=start)
 
 
-def copy_of(schedule: Schedule) -> Schedule:
-    return Schedule(*(column.copy() for column in schedule))
-
-
 @step
 def copy_schedule(source: Schedule, target: Schedule) -> None:
     copy(source.station, target.station)
