@@ -31,6 +31,7 @@ def command(*arguments):
 
 
 def ctrl_c(folder):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
     runner = start(folder, "ga-calibration", "--out", folder)
     wait_for(lambda: stored_runs(folder) > 50)
     began = time.perf_counter()

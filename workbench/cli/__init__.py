@@ -1,5 +1,7 @@
 """The `workbench` command. It parses, calls and prints; the work is done elsewhere."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -17,6 +19,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack a task's letters.
             stream.reconfigure(errors="backslashreplace")
+    # Importing the scientific libraries sets off many collections that find nothing, as does exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     options = build_parser().parse_args(arguments)
     module, function = options.handler.split(":")
     try:

@@ -59,7 +59,7 @@ class Table:
                 if row.at(column + 1) != "":
                     raise InputError(
                         f"row {row.number} has a cell without a header next to "
-                        f"'{self.names[column]}'; put the whole list in one cell, or name that column"
+                        f"'{self.names[column]}'; put the list in one cell, or name that column"
                     )
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from workbench.lines.line import Line
 from workbench.lines.problems import (
@@ -14,6 +15,7 @@ from workbench.lines.problems import (
 from workbench.lines.quantities import MILLION, Number, ceiling, exact, millionths
 
 
+@lru_cache(maxsize=32)  # A study solves the same few lines thousands of times.
 def lower_bound(line: Line) -> Fraction:
     """Return a score that no balance of the line can beat."""
     return max(_bounds(line).values())

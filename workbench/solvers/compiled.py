@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
 
 from workbench.solvers.sources import source_digest
@@ -33,8 +35,16 @@ class _SourceKeyedCache(FunctionCache):
         name = f"{self._impl.filename_base}-{stamp[:12]}"
         self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import its whole compiler, which takes half a second and which
+        # finished code does not need. On a miss, compiling imports it anyway.
+        rtsys.initialize(target_context)
+        with suppress(OSError, EOFError, UnpicklingError):  # A damaged entry counts as a miss.
+            return self._load_overload(sig, target_context)
+        return None
+
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # A full disk only costs the next run a compilation.
+        with suppress(OSError, EOFError, UnpicklingError):  # That only costs a compilation.
             super().save_overload(sig, data)
 
 
