@@ -47,7 +47,10 @@ if __name__ == "__main__":
     measure("warm-up", *idle, "--set", "instances.count=1")
     few, _ = measure("one evaluation a run", *idle)
     many, _ = measure("one evaluation a run, three replications", *idle, "--set", "replications=3")
-    print(f"overhead of each further run: {1000 * (many - few) / (2 * 8748):.2f} ms (target 1)", flush=True)
+    print(
+        f"overhead of each further run: {1000 * (many - few) / (2 * 8748):.2f} ms (target 1)",
+        flush=True,
+    )
     one, searching = measure("one job", "--no-report", "--jobs", "1")
     two, _ = measure("two jobs", "--no-report", "--jobs", "2")
     measure("two jobs and the report", "--jobs", "2")

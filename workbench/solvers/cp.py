@@ -9,8 +9,6 @@ from workbench.solvers.search import available_cores
 
 #: Reads a solution, given a function from a variable to its value; returns cost and solution.
 Reader = Callable[[Callable[[Any], int]], tuple[int, Any]]
-#: On two cores these prove more than CP-SAT's own choice, or than eight workers taking turns.
-_TWO_STRATEGIES = ("default_lp", "no_lp")
 
 
 class OutOfTimeError(Exception):
@@ -22,6 +20,8 @@ class Formulation(NamedTuple):
 
     objective: Any
     read: Reader
+    #: The CP-SAT subsolvers for two cores. The right pair proves more than its own choice.
+    strategies: tuple[str, str] = ("default_lp", "no_lp")
 
 
 def keep_building(incumbent: Incumbent[Any]) -> None:
@@ -44,7 +44,7 @@ def improve_with_cp(
     def job() -> None:
         model, known = cp_model.CpModel(), incumbent.cost
         try:
-            objective, read = formulate(model)
+            objective, read, strategies = formulate(model)
         except OutOfTimeError:
             return
         model.add_linear_constraint(objective, int(incumbent.bound), int(min(known - 1, 2**60)))
@@ -57,10 +57,10 @@ def improve_with_cp(
         solver = cp_model.CpSolver()
         options = solver.parameters
         options.max_time_in_seconds = incumbent.remaining
-        options.num_workers = max(available_cores(), len(_TWO_STRATEGIES))
-        if options.num_workers == len(_TWO_STRATEGIES):
-            options.subsolvers.extend(_TWO_STRATEGIES)
-            options.num_full_subsolvers = len(_TWO_STRATEGIES)
+        options.num_workers = max(available_cores(), len(strategies))
+        if options.num_workers == len(strategies):
+            options.subsolvers.extend(strategies)
+            options.num_full_subsolvers = len(strategies)
         options.random_seed = incumbent.search.seed % 2**31
         options.catch_sigint_signal = False
         solver.best_bound_callback = lambda bound: incumbent.prove(min(known, ceil(bound - 1e-6)))

@@ -24,7 +24,7 @@ def formulate(
         line.add_task(task, windows.of(task, line.stations))
     line.keep_precedence()
     line.share_the_crews()
-    return Formulation(line.length, line.read)
+    return Formulation(line.length, line.read, ("no_lp", "quick_restart_no_lp"))
 
 
 class _Model:

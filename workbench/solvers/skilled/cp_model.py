@@ -20,7 +20,7 @@ def formulate(arrays: Arrays, incumbent: Incumbent[Plan], model: Any) -> Formula
     line.place_tasks()
     line.limit_stations()
     line.staff_stations()
-    return Formulation(line.cost(), line.read)
+    return Formulation(line.cost(), line.read, ("core", "no_lp"))
 
 
 class _Model:
