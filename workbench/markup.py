@@ -41,6 +41,12 @@ def show_p(p: float) -> str:
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
+def p_text(p: float) -> str:
+    """State a p-value in a sentence or a title."""
+    shown = show_p(p)
+    return f"p {shown}" if "<" in shown else f"p = {shown}"
+
+
 def table_cells(table: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
     """Return a table's rows as text, header first, and which columns hold numbers."""
     columns, numeric = [], []

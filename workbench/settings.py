@@ -1,11 +1,14 @@
 """Frozen groups of parameters that are checked when made, with errors in the project's wording."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from workbench.errors import InputError, refuse_unknown
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Significance = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Settings(BaseModel):

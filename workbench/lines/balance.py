@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from workbench.errors import InputError, listing, refuse_unknown
 from workbench.lines.line import Line
-from workbench.lines.problems import MixedModelLine
+from workbench.lines.problems import times_by_model
 from workbench.lines.quantities import Number, from_millionths, millionths
 
 
@@ -45,7 +45,7 @@ def serial_balance(line: Line, stations: Iterable[Iterable[int]]) -> Balance:
 
     On a mixed-model line, `start` is the latest start of the task among the models.
     """
-    rows = line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
+    rows = times_by_model(line)
     rank = {task: position for position, task in enumerate(line.graph.order)}
     assignments = []
     for number, tasks in enumerate(filter(None, map(list, stations)), 1):

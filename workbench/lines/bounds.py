@@ -7,10 +7,10 @@ from functools import lru_cache
 from workbench.lines.line import Line
 from workbench.lines.problems import (
     CrowdedLine,
-    MixedModelLine,
     MultiMannedLine,
     SimpleLine,
     SkilledLine,
+    times_by_model,
 )
 from workbench.lines.quantities import MILLION, Number, ceiling, exact, millionths
 
@@ -52,7 +52,7 @@ def _bounds(line: Line) -> dict[str, Fraction]:
         return {"critical path": Fraction(_critical_path_stations(line))}
     if isinstance(line, SimpleLine) and line.stations:
         return _shortest_cycle(line, line.stations)
-    rows = line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
+    rows = times_by_model(line)
     by_model = [packing_bounds(line.ticks(t), line.cycle_ticks) for t in zip(*rows, strict=True)]
     return {name: Fraction(max(bounds[name] for bounds in by_model)) for name in by_model[0]}
 

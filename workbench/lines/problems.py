@@ -1,7 +1,7 @@
 """The five kinds of line: their fields, and what makes the fields valid."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, pairwise
@@ -196,6 +196,11 @@ class SkilledLine(Line):
         for worker in self.workers:
             if strangers := [task for task in worker.skills if task not in self.graph.index]:
                 raise InputError(f"worker {worker.id} knows an unknown task: {listing(strangers)}")
+
+
+def times_by_model(line: Line) -> Sequence[tuple[Number, ...]]:
+    """Return each task's times, one a model; any other line counts as a single model."""
+    return line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
 
 
 def _refuse_repeats(kind: str, names: Iterable[str]) -> None:

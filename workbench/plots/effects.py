@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.markup import show, show_p
+from workbench.markup import p_text, show
 from workbench.plots.style import GREY, MARKERS, axes, colour, literal, panels, styled
 
 if TYPE_CHECKING:
@@ -97,8 +97,7 @@ def _label(ax: Axes, analysis: "Analysis", across: str, *term_names: str) -> Non
     ax.set_ylabel(f"mean {literal(analysis.response)}")
     ax.grid(axis="y")
     for row in analysis.anova[analysis.anova["term"].isin(term_names)].itertuples():
-        p = show_p(row.p)
-        ax.set_title(f"F = {row.F:.1f}, p {p if '<' in p else '= ' + p}", size=9)
+        ax.set_title(f"F = {row.F:.1f}, {p_text(row.p)}", size=9)
 
 
 def _inner_label_off(ax: Axes) -> None:

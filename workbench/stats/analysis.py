@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from math import prod
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PositiveInt
+from pydantic import PositiveInt
 from scipy import stats
 
 from workbench.errors import InputError, listing, refuse_unknown
 from workbench.markup import inert, table_html, table_text
-from workbench.settings import Settings
+from workbench.settings import Settings, Significance
 from workbench.stats.diagnostics import residual_checks
 from workbench.stats.model import Model
 from workbench.stats.observations import Observations, observe
@@ -28,7 +28,7 @@ class _Options(Settings):
     interactions: PositiveInt | None
     ss_type: Literal[1, 2, 3]
     test: Literal["duncan", "snk", "tukey"]
-    alpha: Annotated[float, Field(gt=0, lt=1)]
+    alpha: Significance
     unequal: Literal["harmonic", "pairwise"] | None
 
 

@@ -12,13 +12,12 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 from workbench.errors import InputError, naming, refuse_unknown, unknown
 from workbench.files.text import decode, read_bytes
 from workbench.resources import shipped, shipped_studies
-from workbench.settings import Settings
+from workbench.settings import Settings, Significance
 from workbench.study.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
 _TABLES = ("instances", "solver", "budget", "race", "report")
 _EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
-Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Budget(Settings):
@@ -42,7 +41,7 @@ class Budget(Settings):
 
 class Race(Settings):
     first_test: Annotated[int, Field(ge=2)] = 3
-    alpha: Probability = 0.05
+    alpha: Significance = 0.05
 
 
 class Report(Settings):
@@ -55,7 +54,7 @@ class Report(Settings):
     block: bool = True
     instance_interactions: bool = True
     test: Literal["duncan", "snk", "tukey"] = "tukey"
-    alpha: Probability = 0.05
+    alpha: Significance = 0.05
     #: The published claims that the `comparison` notebook checks.
     paper: str | None = None
 

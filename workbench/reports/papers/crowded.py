@@ -7,7 +7,8 @@ from scipy import stats
 
 from workbench import plots
 from workbench.errors import listing
-from workbench.reports.papers.findings import Claim, Findings, Runs, p_text, paired_p, row_names
+from workbench.markup import p_text
+from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
 from workbench.solvers.crowded.rules import RULES
 
 _CLOSE = 0.01

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from workbench.errors import InputError, listing
-from workbench.markup import show_p
 from workbench.reports.printed import printed
 from workbench.study import StudyResults
 
@@ -83,8 +82,3 @@ def paired_p(differences: pd.Series) -> float:
     """Return the two-sided p of Wilcoxon's signed-rank test."""
     differences = differences.round(12)
     return float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
-
-
-def p_text(p: float) -> str:
-    shown = show_p(p)
-    return f"p {shown}" if "<" in shown else f"p = {shown}"

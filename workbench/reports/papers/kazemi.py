@@ -7,7 +7,8 @@ import pandas as pd
 
 from workbench import plots
 from workbench.errors import listing
-from workbench.reports.papers.findings import Claim, Findings, Runs, p_text, paired_p, row_names
+from workbench.markup import p_text
+from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
 from workbench.solvers.multi_manned.rules import DYNAMIC_RULES, STATIC_RULES
 
 _CLOSE = 0.05

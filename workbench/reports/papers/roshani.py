@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from workbench import plots
-from workbench.reports.papers.findings import Claim, Findings, Runs, p_text, paired_p, row_names
+from workbench.markup import p_text
+from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
 
 _WAGES = (
     "The paper's wages and crew limits are unpublished, so its costs are not comparable with ours."

@@ -66,3 +66,12 @@ def copy_schedule(source: Schedule, target: Schedule) -> None:
     copy(source.station, target.station)
     copy(source.worker, target.worker)
     copy(source.start, target.start)
+
+
+@step
+def earliest_free(free_at: np.ndarray, workers: int) -> int:
+    """Return when the first of a station's first `workers` workers is free."""
+    earliest = free_at[0]
+    for worker in range(1, workers):
+        earliest = min(earliest, free_at[worker])
+    return earliest

@@ -12,7 +12,7 @@ from pydantic import Field, PositiveInt
 
 from workbench.lines import MixedModelLine
 from workbench.lines.quantities import millionths
-from workbench.settings import Settings
+from workbench.settings import Probability, Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import TASK
 from workbench.solvers.compiled import kernel, step
@@ -31,7 +31,7 @@ class Parameters(Settings):
     population: Annotated[int, Field(ge=2, le=10_000)] = 100
     #: By default 200, or as many as the budget allows.
     iterations: PositiveInt | None = None
-    mutation_probability: Annotated[float, Field(ge=0, le=1)] = 0.3
+    mutation_probability: Probability = 0.3
 
 
 class _State(NamedTuple):

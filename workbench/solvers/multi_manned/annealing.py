@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from workbench.lines import MultiMannedLine
-from workbench.settings import Settings
+from workbench.settings import Probability, Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import highest_first, positional_weights
 from workbench.solvers.compiled import kernel
@@ -32,7 +32,7 @@ class Parameters(Settings):
 
     temperature: PositiveFloat = 0.3
     cooling: Annotated[float, Field(gt=0, le=1)] = 0.96
-    swap_probability: Annotated[float, Field(ge=0, le=1)] = 0.5
+    swap_probability: Probability = 0.5
     #: A crew shrinks while its mean idle time is above this share of the cycle.
     idle_share: Annotated[float, Field(ge=0, le=1)] = 0.2
 

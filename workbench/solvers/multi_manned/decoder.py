@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.solvers.arcs import TASK, outgoing
 from workbench.solvers.compiled import kernel, lowest_bit, step
-from workbench.solvers.crews.schedule import Schedule, empty_schedule
+from workbench.solvers.crews.schedule import Schedule, earliest_free, empty_schedule
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.permutations import copy, fill
 
@@ -80,13 +80,13 @@ def _decode(line: Arrays, decoder: Decoder, priorities: np.ndarray, keep: bool) 
                 decoder.too_late[np.uint64(word)] |= bits & -bits
                 continue
             if decoder.fill_first and 0 < working < line.crew:
-                later = max(start, _earliest(free_at, working))
+                later = max(start, earliest_free(free_at, working))
                 start = later if later + time <= deadline else start
             worker = _worker_for(free_at, start)
             free_at[worker] = start + time
             decoder.pay[worker] = max(decoder.pay[worker], line.pay[task])
             working = max(working, int(np.int64(worker)) + 1)
-            earliest = _earliest(free_at, line.crew)
+            earliest = earliest_free(free_at, line.crew)
             _release_successors(line, decoder, task, start + time)
             left, word = left - 1, 0
             if keep:
@@ -114,14 +114,6 @@ def _reset(line: Arrays, decoder: Decoder, priorities: np.ndarray) -> None:
             decoder.position[task] = position
             bits |= int(line.arcs.in_degree[task] == 0) << offset
         decoder.ready[word] = bits
-
-
-@step
-def _earliest(free_at: np.ndarray, workers: int) -> int:
-    earliest = free_at[0]
-    for worker in range(1, workers):
-        earliest = min(earliest, free_at[worker])
-    return earliest
 
 
 @step

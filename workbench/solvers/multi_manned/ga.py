@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from workbench.lines import MultiMannedLine
-from workbench.settings import Settings
+from workbench.settings import Probability, Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import TASK
 from workbench.solvers.compiled import kernel, step
@@ -43,7 +43,7 @@ class Parameters(Settings):
     population: Annotated[int, Field(ge=2, le=10_000)] = 60
     crossover: Crossover = "sbox"
     mutation: Mutation = "shift"
-    mutation_probability: Annotated[float, Field(ge=0, le=1)] = 0.15
+    mutation_probability: Probability = 0.15
     restart_after: NonNegativeInt | Literal["never"] = 10
     worker_choice: WorkerChoice = "earliest"
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.solvers.arcs import TASK, outgoing
 from workbench.solvers.compiled import step
-from workbench.solvers.crews.schedule import Schedule, empty_schedule
+from workbench.solvers.crews.schedule import Schedule, earliest_free, empty_schedule
 from workbench.solvers.draws import below, uniform
 from workbench.solvers.multi_manned.arrays import Arrays
 from workbench.solvers.permutations import copy, fill
@@ -67,7 +67,7 @@ def give_to_earliest(
     line: Arrays, crew: Crew, size: int, task: int, release: int, random: np.ndarray
 ) -> tuple[int, int]:
     """Give a task to the worker who can start it first, or by lot; return who and when."""
-    start = max(release, earliest_free(crew, size))
+    start = max(release, earliest_free(crew.free_at, size))
     equals = 0
     for worker in range(size):
         equals += crew.free_at[worker] <= start
@@ -79,14 +79,6 @@ def give_to_earliest(
     crew.free_at[worker] = start + line.times[task]
     crew.pay[worker] = max(crew.pay[worker], line.pay[task])
     return worker, start
-
-
-@step
-def earliest_free(crew: Crew, size: int) -> int:
-    earliest = crew.free_at[0]
-    for worker in range(1, size):
-        earliest = min(earliest, crew.free_at[worker])
-    return earliest
 
 
 @step
@@ -141,7 +133,7 @@ def _try_crew(
     fill(builder.crew.pay, 0)
     placed = work = 0
     while True:
-        pick = _pick(line, builder, ready, earliest_free(builder.crew, size), random)
+        pick = _pick(line, builder, ready, earliest_free(builder.crew.free_at, size), random)
         if pick < 0:
             break
         task, ready = candidates[pick], ready - 1

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from workbench.lines import MultiMannedLine
-from workbench.settings import Settings
+from workbench.settings import Probability, Settings
 from workbench.solvers.arcs import TASK, arcs_of, positional_weights
 from workbench.solvers.compiled import kernel, step
 from workbench.solvers.crews.schedule import Schedule, balance_of, copy_schedule, empty_schedule
@@ -33,7 +33,7 @@ class Parameters(Settings):
 
     neighbours: Annotated[int, Field(ge=1, le=10**6)] | None = None
     iterations: PositiveInt | None = None
-    swap_probability: Annotated[float, Field(ge=0, le=1)] = 0.35
+    swap_probability: Probability = 0.35
     #: "earliest" is the paper's decoder. It cannot express an optimum in which a task waits for a
     #: busy worker of the right wage; "any" can, and is our addition.
     worker_choice: Literal["earliest", "any"] = "earliest"

@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.lines import Balance, Line, MixedModelLine
+from workbench.lines import Balance, Line
 from workbench.lines.balance import serial_balance
+from workbench.lines.problems import times_by_model
 from workbench.solvers.arcs import TASK, highest_first, positional_weights
 from workbench.solvers.search import Search
 from workbench.solvers.serial.filler import first_fit, new_filler
@@ -16,7 +17,7 @@ class SerialLine:
 
     def __init__(self, line: Line, search: Search) -> None:
         self.line, self.graph = line, line.graph
-        rows = line.times if isinstance(line, MixedModelLine) else [(t,) for t in line.task_times]
+        rows = times_by_model(line)
         self.times = np.array([line.ticks(row) for row in rows], np.int64)
         #: The stations given, if it is the cycle time that is sought.
         self.stations = min(getattr(line, "stations", None) or 0, len(self.graph))

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from workbench.lines import SkilledLine
-from workbench.settings import Settings
+from workbench.settings import Probability, Settings
 from workbench.solvers import permutations as genes
 from workbench.solvers.arcs import arcs_of
 from workbench.solvers.compiled import kernel, step
@@ -28,7 +28,6 @@ from workbench.solvers.skilled.arrays import (
 from workbench.solvers.skilled.decoder import Decoder, decode, new_decoder
 from workbench.solvers.tally import Tally, new_tally, record, run_in_slices, spent
 
-Probability = Annotated[float, Field(ge=0, le=1)]
 GENERATION, LAST_GAIN = range(2)
 _GAIN = 0.001
 
