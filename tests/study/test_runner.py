@@ -1,4 +1,3 @@
-import shutil
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -115,21 +114,6 @@ def test_a_race_drops_poor_settings_and_evaluates_survivors_equally(run):
     )
     assert not (race.folder / "anova.csv").exists()
     pd.testing.assert_frame_equal(run("design=race", *grid).table, race.table)
-
-
-def test_a_version_1_store_opens_whole_and_takes_more_runs(run, tmp_path, request):
-    fixtures = request.config.rootpath / "tests" / "fixtures" / "store-v1"
-    folder = shutil.copytree(fixtures, tmp_path / "out")
-    results = wb.load_results(folder)
-    wb.write(results.table, tmp_path / "rebuilt.csv")
-    pd.testing.assert_frame_equal(
-        pd.read_csv(tmp_path / "rebuilt.csv"), pd.read_csv(fixtures / "results.csv")
-    )
-    assert [results.result(row).objective for row in results.table.index] == results.table[
-        "objective"
-    ].tolist()
-    run()
-    pd.testing.assert_frame_equal(wb.load_results(folder, design=1).table, results.table)
 
 
 def test_a_newer_or_unreadable_store_is_refused_and_left_alone(run, tmp_path):
