@@ -1,6 +1,6 @@
 """Random precedence graphs and instance recipes. Everything returned is plain JSON data."""
 
-from generators.graphs import random_graph
-from generators.recipes import RECIPES
+from .graphs import random_graph
+from .recipes import RECIPES
 
 __all__ = ["RECIPES", "random_graph"]

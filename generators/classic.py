@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from generators.recipes import Data
+from .recipes import Data
 
 #: Options of `adapt` that are not fields of a line, and the values that each takes.
 CONVENTIONS = {"wages": ("reversed", "random"), "crowding": ("plus-one", "random")}

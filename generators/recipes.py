@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from generators.graphs import random_graph
+from .graphs import random_graph
 
 Data = dict[str, Any]
 

@@ -1,13 +1,16 @@
 import io
 import socket
 import threading
+import warnings
 import zipfile
 from functools import partial
+from hashlib import sha256
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
 from tests.files.test_benchmark_files import ALB, IN2
+from workbench.files import installing
 
 
 def zipped(members):
@@ -67,6 +70,23 @@ def test_add_takes_nested_zips_and_folders(cli, tmp_path):
     assert [
         cli("show", name, "--json")["tasks"] for name in ("n20_1", "instance_n=20_1", "HAHN")
     ] == [3] * 3
+
+
+def test_renumbered_copies_are_a_set_of_their_own(cli, tmp_path):
+    names = ["instance_n=50_1.alb", "instance_n=50_1p2.alb", "instance_n=50_1p3.alb"]
+    (tmp_path / "otto.zip").write_bytes(zipped(dict.fromkeys(names, ALB)))
+    cli("data", "add", "otto.zip")
+    for name, count in (("otto", 1), ("otto-permuted", 2)):
+        (tmp_path / "s.toml").write_text(f'[instances]\nset = "{name}"\n[solver]\nname = "rpw"')
+        assert f"{count} instances" in cli("run", "s.toml", "--dry-run").stdout
+
+
+def test_a_download_is_held_against_its_checksum(cli, tmp_path, site, monkeypatch):
+    (tmp_path / "a.zip").write_bytes(content := zipped({"TONGE70.IN2": IN2}))
+    assert "checksum" in cli("data", "fetch", "scholl", "--url", f"{site}/a.zip").stderr
+    monkeypatch.setitem(installing.ARCHIVES, "scholl", ("a.zip", sha256(content).hexdigest()))
+    with warnings.catch_warnings(action="error"):
+        assert installing.fetch("scholl", f"{site}/a.zip") == {"scholl": 1}
 
 
 def test_an_archive_cannot_write_outside_the_folder(cli, tmp_path, folder):

@@ -5,10 +5,16 @@ import re
 import shlex
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.project.clean_install import lowest_versions
 
 ROOT = Path(__file__).resolve().parents[2]
 LAYERS = ["lines", "files", "solvers", "stats", "plots", "study", "reports", "teaching", "cli"]
@@ -18,7 +24,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def imported_packages(folder):
     for path in folder.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
+            if isinstance(node, ast.ImportFrom) and not node.level:
                 yield from (f"{node.module}.{alias.name}".split(".")[:2] for alias in node.names)
             elif isinstance(node, ast.Import):
                 yield from (alias.name.split(".")[:2] for alias in node.names)
@@ -36,7 +42,26 @@ def test_imports_run_one_way(layer):
 
 def test_generators_need_only_numpy():
     used = {name[0] for name in imported_packages(ROOT / "generators")}
-    assert used - set(sys.stdlib_module_names) == {"generators", "numpy"}
+    assert used - set(sys.stdlib_module_names) == {"numpy"}
+
+
+def test_every_imported_library_is_declared_with_a_lowest_version():
+    declared = {canonicalize_name(pin.partition("==")[0]) for pin in lowest_versions()}
+    used = {name[0] for name in imported_packages(ROOT / "workbench")}
+    providers = packages_distributions()
+    for package in used - set(sys.stdlib_module_names) - {"workbench", "generators"}:
+        assert declared & set(map(canonicalize_name, providers[package])), package
+    assert "nbconvert==7.16.5" in lowest_versions()  # Earlier ones crash on export.
+
+
+def test_intel_macs_get_a_numba_that_has_wheels_for_them():
+    mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    for listed in (project["dependencies"], (ROOT / "constraints.txt").read_text().splitlines()):
+        needs = [Requirement(text) for text in listed if text.startswith("numba")]
+        binding = [need for need in needs if not need.marker or need.marker.evaluate(mac)]
+        assert all("0.62.1" in need.specifier for need in binding)
+        assert not all("0.63.0" in need.specifier for need in binding)
 
 
 def test_notebooks_are_stored_without_outputs():

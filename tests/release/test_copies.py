@@ -65,7 +65,9 @@ def test_the_table_notebook(tmp_path):
     table = pd.read_csv(RELEASE / "stores" / "race" / "design-1.csv")
     table.to_csv(tmp_path / "results.csv")
     options = {"block": "instance", "compare": "budget_evaluations"}
-    run_cells(RELEASE / "notebooks" / "table.ipynb", factors="tasks,budget_evaluations", options=options)
+    run_cells(
+        RELEASE / "notebooks" / "table.ipynb", factors="tasks,budget_evaluations", options=options
+    )
     assert (tmp_path / "analysis" / "tables" / "range-test.csv").is_file()
 
 

@@ -59,6 +59,56 @@ def tiny_line(kind, seed):
     return {**line, "tasks": tasks}
 
 
+NUMBERS = ("sixtieths", "rescaled", "ragged", "large", "edge", "zeros")
+
+
+def awkward_line(kind, numbers, seed):
+    """Draw a tiny line, and rewrite its times and money in a way that strains exact solvers."""
+    line = tiny_line(kind, seed)
+    draw = random.Random(f"{kind} {numbers} {seed}")
+    factor = draw.choice([1 / 7, 3.141593, 1234.5678, 86400, 0.001 / 3])
+    times = {
+        "sixtieths": lambda value: value * 10 / 60 * (1 + 99 * (seed % 2)),
+        "rescaled": lambda value: value * factor,
+        "ragged": lambda value: value * draw.uniform(900, 1000),
+        "large": lambda value: max(0, round(value * 10**7) - draw.randint(0, 2)),
+        # The largest whole numbers that the MIP solver gets as they are.
+        "edge": lambda value: max(0, round(value * 2800) - draw.randint(0, 2)),
+        "zeros": lambda value: value * draw.choice([0, 0, 1]),
+    }[numbers]
+    money = {
+        "sixtieths": lambda value: value / 60,
+        "rescaled": lambda value: value * factor,
+        "ragged": lambda value: value * draw.uniform(1, 1000),
+        "large": lambda value: draw.choice([value + 0.122468, 10**6 + value, 10**9 - value]),
+        "edge": lambda value: value,
+        "zeros": lambda value: value * draw.choice([0, 1]),
+    }[numbers]
+
+    def rewrite(record, change, *keys):
+        for key in keys:
+            if key in record:
+                record[key] = round(change(record[key]), 6)
+
+    if numbers != "zeros":
+        rewrite(line, times, "cycle_time")
+    cycle = line.get("cycle_time", inf)
+    for task in line["tasks"]:
+        rewrite(task, lambda value: min(times(value), cycle), "time", "reduction")
+        if "reduction" in task:
+            task["reduction"] = min(task["reduction"], task["time"])
+        if kind == "crowded":
+            task["times"] = sorted(round(times(time), 6) for time in task["times"])
+            task["times"][0] = min(task["times"][0], cycle)
+        elif kind == "mixed-model" and not (numbers == "zeros" and task["id"] == "t0"):
+            task["times"] = [round(min(times(time), cycle), 6) for time in task["times"]]
+        rewrite(task, money, "wage")
+    rewrite(line, money, "station_cost", "worker_cost", "helper_salary")
+    for worker in line.get("workers", []):
+        rewrite(worker, money, "salary")
+    return line
+
+
 def exact(number):
     return Fraction(str(number))
 
@@ -119,9 +169,11 @@ def _staffings(line, load):
     for crew in subsets(range(len(line["workers"]))) if fitting else ():
         workers = [line["workers"][k] for k in crew]
         if all(any(task["id"] in worker["skills"] for worker in workers) for task in load):
-            salaries = sum(worker["salary"] for worker in workers)
+            salaries = sum(exact(worker["salary"]) for worker in workers)
             yield (
-                line["station_cost"] + salaries + min(fitting) * line["helper_salary"],
+                exact(line["station_cost"])
+                + salaries
+                + min(fitting) * exact(line["helper_salary"]),
                 frozenset(crew),
             )
 
@@ -146,7 +198,7 @@ def _crew_costs(line, load):
             wages = sum(
                 max(exact(t["wage"]) for t, seat in pairs if seat == k) for k in range(crew)
             )
-            yield cycle * wages + crew * line["worker_cost"] + exact(line["station_cost"])
+            yield cycle * wages + crew * exact(line["worker_cost"]) + exact(line["station_cost"])
 
 
 def _can_schedule(load, seats, times, cycle, ends, free):

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import KINDS, optimum, tiny_line
+from tests.solvers.exhaustive import KINDS, NUMBERS, awkward_line, optimum, tiny_line
 from workbench.solvers.registry import SOLVERS
 
 EXACT = ("auto", "cpsat", "milp")
@@ -34,3 +34,33 @@ def test_every_solver_on_a_tiny_line(kind, seed):
         assert bound <= float(best) + 1e-9 <= value + 2e-9, name
         if result.status == "optimal":
             assert value == pytest.approx(float(best)), name
+
+
+def assert_claims_hold(data, solver, seed):
+    """The status and the bound, held against the optimum in exact fractions."""
+    line, best = wb.read(data), optimum(data)
+    result = wb.solve(line, solver, seed=seed, seconds=1 if solver == "milp" else 30)
+    if best == inf:
+        assert result.status == "infeasible"
+        return
+    value, bound = result.measures.score, result.bound
+    if data.get("objective") == "time":
+        value, bound = 100 * result.workers + result.stations, 100 * bound
+    assert float(bound) <= float(best)
+    assert value == best if result.status == "optimal" else value >= best
+    if solver != "milp":
+        assert result.status == "optimal"
+    elif result.status != "optimal" and result.seconds < 0.9:
+        assert "too many digits" in result.reason
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("numbers", NUMBERS)
+def test_exact_solvers_on_awkward_numbers(kind, numbers):
+    for seed in range(1, 5):
+        for solver in EXACT:
+            assert_claims_hold(awkward_line(kind, numbers, seed), solver, seed)
+
+
+def test_a_line_whose_optimum_cpsats_presolve_cuts_off():
+    assert_claims_hold(awkward_line("skilled", "ragged", 15), "cpsat", 15)

@@ -13,6 +13,7 @@ from workbench.solvers.draws import new_state
 from workbench.solvers.multi_manned.arrays import arrays_of
 from workbench.solvers.multi_manned.decoder import decode, new_decoder
 from workbench.solvers.multi_manned.rules import priority_lists
+from workbench.solvers.search import Search
 from workbench.teaching import example
 
 
@@ -40,13 +41,18 @@ def test_the_decoder_agrees_with_the_c_baseline(baseline, tmp_path, tasks, crew)
     expected = subprocess.check_output(
         [baseline, path, "47", str(crew), "0"], input=text, text=True
     )
-    arrays, unit = arrays_of(wb.read(path, "multi-manned", cycle_time=47, max_workers=crew))
+    arrays, prices = arrays_of(wb.read(path, "multi-manned", cycle_time=47, max_workers=crew))
     decoder = new_decoder(arrays, "earliest")
-    assert [decode(arrays, decoder, p) * unit for p in lists] == list(map(float, expected.split()))
+    assert [decode(arrays, decoder, p) * prices.unit for p in lists] == list(
+        map(float, expected.split())
+    )
 
 
 def test_the_rules_order_the_example_as_worked_out_on_paper():
-    orders = ["".join(map(str, row + 1)) for row in priority_lists(example("mertens"), "earliest")]
+    orders = [
+        "".join(map(str, row + 1))
+        for row in priority_lists(example("mertens"), "earliest", Search("ga"))
+    ]
     assert orders[:5] == ["6257341", "1254673", "1245367", "2136547", "7451362"]
     # At station 2, min-kts gives a new worker the lowest wage, and min-ki the least idle cost.
     assert orders[5].startswith("1247")

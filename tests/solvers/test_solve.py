@@ -1,11 +1,8 @@
-import subprocess
-import sys
-
 import pytest
 
 import workbench as wb
+from tests.benchmarks.large_lines import large_line
 from workbench.lines import PROBLEMS
-from workbench.solvers import sources
 from workbench.solvers.result import checked_result
 from workbench.solvers.search import Outcome, Search
 from workbench.teaching import example
@@ -75,27 +72,6 @@ def test_nobody_sees_an_invalid_line_or_a_false_bound():
             checked_result(line, outcome, Search("faulty"), {})
 
 
-def test_a_source_digest_follows_imports(tmp_path, monkeypatch):
-    (tmp_path / "workbench").mkdir()
-    (tmp_path / "workbench" / "outer.py").write_text("from workbench import (\n    inner,\n)\n")
-    monkeypatch.setattr(sources, "_ROOT", tmp_path)
-    monkeypatch.setattr(sources, "_source", sources._source.__wrapped__)
-    digests = set()
-    for text in ("x = 1", "x = 2"):
-        (tmp_path / "workbench" / "inner.py").write_text(text)
-        digests.add(sources.source_digest.__wrapped__("workbench.outer"))
-    assert len(digests) == 2
-
-
-def test_a_second_process_loads_compiled_code_from_the_cache():
-    code = (
-        "import workbench as wb; from workbench.solvers.serial.filler import first_fit;"
-        "wb.solve(wb.generate('simple'), 'rpw'); print(sum(first_fit.stats.cache_misses.values()))"
-    )
-    misses = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
-    assert misses[1].strip() == "0"
-
-
 @pytest.mark.parametrize("problem", ["simple", "multi-manned", "skilled"])
 def test_milp_survives_times_beyond_its_tolerance(problem):
     tasks = [
@@ -110,3 +86,9 @@ def test_milp_survives_times_beyond_its_tolerance(problem):
         {"problem": problem, "cycle_time": 10**9, "tasks": tasks, **fields.get(problem, {})}
     )
     assert wb.solve(line, "milp").objective == 4
+
+
+@pytest.mark.parametrize(("problem", "solver"), [("mixed-model", "alg4"), ("skilled", "ga")])
+def test_a_time_limit_cuts_short_a_generation_that_would_outlast_it(problem, solver):
+    result = wb.solve(large_line(problem), solver, seconds=0.05)
+    assert 1 <= result.evaluations < 100  # The first generation has 100 members.

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pandas as pd
 import psutil
@@ -32,7 +33,7 @@ def cluster(tmp_path):
         return psutil.Popen(command, cwd=home, stderr=subprocess.DEVNULL)
 
     processes = [launch("scheduler", "--port", "0")]
-    processes += [launch("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    processes += [launch("worker", "--nthreads", "2", "--no-nanny") for _ in range(2)]
     try:
         wait_for(
             lambda: (home / "scheduler.json").exists() and (home / "scheduler.json").stat().st_size
@@ -80,3 +81,20 @@ def test_a_crash_on_a_client_costs_one_run_and_no_worker(cluster, tmp_path):
     ).table
     assert table["status"].tolist() == ["feasible", "failed"] * 3
     assert len(client.nthreads()) == 2
+
+
+def test_solvers_that_use_all_cores_run_one_a_worker(cluster, tmp_path):
+    client, _, workers = cluster
+    study = {
+        "instances": {"problem": "multi-manned", "tasks": 60, "count": 8},
+        "solver": {"name": "cpsat"},
+        "budget": {"seconds": 0.3},
+    }
+    most = [0, 0]
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(wb.run_study, study, tmp_path, scheduler=client, report=False)
+        while not wait([running], 0.05).done:
+            # Each run under way has a process of its own.
+            most = [max(n, len(worker.children())) for n, worker in zip(most, workers, strict=True)]
+    assert running.result().failed.empty
+    assert most == [1, 1]

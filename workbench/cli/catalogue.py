@@ -33,7 +33,7 @@ def list_data(_: Namespace) -> None:
     for name in (*datasets.SETS, "other"):
         if graphs := [graph for graph in available if datasets.set_of(graph) == name]:
             print(f"{name}: {len(graphs)} graphs: {listing(graphs, 25 if name == 'scholl' else 6)}")
-        elif name != "other":
+        elif name in installing.ARCHIVES:
             print(f"{name}: not installed; run 'workbench data fetch {name}'")
     print("Searched:", *datasets.data_folders(), sep="\n  ")
 

@@ -9,9 +9,10 @@ from workbench import study
 from workbench.errors import InputError, WorkbenchError
 from workbench.markup import facts_text
 from workbench.study.design import build_design
+from workbench.study.folder import output_folder
 from workbench.study.forecast import forecast
 from workbench.study.report import notebook_path
-from workbench.study.runner import output_folder, worker_count
+from workbench.study.runner import worker_count
 from workbench.study.specification import load_specification
 
 
@@ -27,11 +28,8 @@ def run(options: Namespace) -> None:
     print(f"Results: {results.folder / 'results.csv'}")
     if report:
         print(f"Report:  {results.folder / 'report.html'}", flush=True)
-    if len(failed := results.failed):
-        raise WorkbenchError(
-            f"{len(failed):,} of {len(results.table):,} runs failed, and the same command retries "
-            f"them. The commonest reason: {failed['reason'].mode().iloc[0]}"
-        )
+    if len(results.failed):
+        raise WorkbenchError(results.failure_message())
 
 
 def _dry_run(options: Namespace) -> None:
@@ -53,7 +51,7 @@ def _dry_run(options: Namespace) -> None:
         "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
         "folder": folder,
     }
-    print(facts_text(facts), flush=True)
+    print(facts_text(facts), *expected.repeats, sep="\n", flush=True)
     if failures := expected.failures:
         raise WorkbenchError(f"{len(failures)} trial runs failed; the first: {failures[0]}")
 

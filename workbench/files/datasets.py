@@ -13,7 +13,7 @@ SCHOLL_GRAPHS = (
     *("BUXEY", "SAWYER30", "LUTZ1", "GUNTHER", "KILBRID", "HAHN", "WARNECKE", "TONGE70"),
     *("WEE-MAG", "ARC83", "LUTZ2", "LUTZ3", "MUKHERJE", "ARC111", "BARTHOLD", "BARTHOL2", "SCHOLL"),
 )
-SETS = ("scholl", "otto")
+SETS = ("scholl", "otto", "otto-permuted")
 ENDINGS = (".alb", ".in2")
 
 
@@ -34,6 +34,8 @@ def set_of(name: str) -> str:
     """Return the benchmark set that a graph belongs to, or "other"."""
     if name in SCHOLL_GRAPHS:
         return "scholl"
+    if re.fullmatch(r"N\d+_\d+P\d+", name):
+        return "otto-permuted"  # Renumbered copies, which are no further instances.
     return "otto" if re.fullmatch(r"N\d+_\d+\w*", name) else "other"
 
 
@@ -75,7 +77,8 @@ def set_members(name: str, available: dict[str, Path]) -> list[str]:
 
 
 def _not_installed(what: str, collection: str) -> InputError:
+    archive = collection.removesuffix("-permuted")
     return InputError(
-        f"{what} is not installed; run 'workbench data fetch {collection}' or "
+        f"{what} is not installed; run 'workbench data fetch {archive}' or "
         "'workbench data add PATH', or point WORKBENCH_DATA at a folder that holds it"
     )

@@ -3,11 +3,11 @@
 from inspect import Parameter, signature
 from typing import Any
 
-from generators import RECIPES
 from workbench.errors import InputError, refuse_unknown
 from workbench.lines import Line, line_from_data
 from workbench.lines.quantities import amount
 from workbench.lines.schema import line_kind
+from workbench.recipes import RECIPES
 
 
 def generate(

@@ -3,23 +3,35 @@
 import io
 import os
 import re
+import warnings
 import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from hashlib import sha256
 from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
 from tqdm import tqdm
 
-from workbench.errors import InputError, WorkbenchError, naming, refuse_unknown
+from workbench.errors import InputError, InputWarning, WorkbenchError, naming, refuse_unknown
 from workbench.files.datasets import ENDINGS, data_folders, graph_name, set_of
 from workbench.files.exports import replace_file
 from workbench.files.text import read_bytes, refuse_large
 
 _SITE = "https://assembly-line-balancing.de/wp-content/uploads/2017/01/"
-ADDRESSES = {"scholl": _SITE + "SALBP-data-sets.zip", "otto": _SITE + "SALBP_benchmark.zip"}
+#: Each set's file, and its SHA-256 as two other projects record it.
+ARCHIVES = {
+    "scholl": (
+        "SALBP-data-sets.zip",
+        "cf7a5f89e034dee8fe67b305c37399920926dd174f409b96c189653ed35bb78c",
+    ),
+    "otto": (
+        "SALBP_benchmark.zip",
+        "379a419ff000aab62b12662f6224978f5fc875967ac5944b6a7d09d4555417cd",
+    ),
+}
 _MAX_ARCHIVE_BYTES = 400 * 2**20
 _MAX_MEMBERS = 100_000
 _MAX_NESTING = 3
@@ -34,8 +46,10 @@ def install_folder() -> Path:
 
 def fetch(name: str, url: str | None = None, timeout: float = 30) -> Counter[str]:
     """Download a set and install it; return the number of files by set."""
-    refuse_unknown("benchmark set", [name], ADDRESSES)
-    url, buffer = url or ADDRESSES[name], io.BytesIO()
+    refuse_unknown("benchmark set", [name], ARCHIVES)
+    file_name, checksum = ARCHIVES[name]
+    url = url or _SITE + file_name
+    buffer = io.BytesIO()
     if not re.match("https?://", url):
         raise InputError(f"{url}: the address must start with https:// or http://")
     try:
@@ -53,7 +67,19 @@ def fetch(name: str, url: str | None = None, timeout: float = 30) -> Counter[str
             "get that file elsewhere and run 'workbench data add FILE'"
         ) from None
     with naming(url):
-        return _install(_Unpacker().files(buffer.getvalue()))
+        counts = _install(_Unpacker().files(buffer.getvalue()))
+    _warn_if_changed(buffer.getvalue(), checksum, url)
+    return counts
+
+
+def _warn_if_changed(content: bytes, checksum: str, source: object) -> None:
+    found = sha256(content).hexdigest()
+    if found != checksum:
+        message = (
+            f"{source} is not the archive that we know: its SHA-256 checksum is {found}, not "
+            f"{checksum}. It is installed, but results on it may not match published ones"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def add(path: Path) -> Counter[str]:
@@ -61,7 +87,11 @@ def add(path: Path) -> Counter[str]:
     with naming(path):
         if not path.exists():
             raise InputError("no such file or folder")
-        return _install(_found_under(path))
+        counts = _install(_found_under(path))
+    checksum = dict(ARCHIVES.values()).get(path.name)
+    if checksum and path.is_file():
+        _warn_if_changed(path.read_bytes(), checksum, path)
+    return counts
 
 
 def _found_under(path: Path) -> Iterator[tuple[str, bytes]]:

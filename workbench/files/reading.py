@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from generators.classic import CONVENTIONS, adapt
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.benchmark_formats import is_alb, is_in2, parse_alb, parse_in2
 from workbench.files.columns import Choices, Table
@@ -18,6 +17,7 @@ from workbench.files.text import decode, read_bytes
 from workbench.lines import Line, line_from_data
 from workbench.lines.quantities import amount, whole_number
 from workbench.lines.schema import LINE_FIELDS, line_kind, task_records
+from workbench.recipes import CONVENTIONS, adapt
 
 _LINE_OPTIONS = (*LINE_FIELDS, *CONVENTIONS, "demand", "available_time", "seed")
 READ_OPTIONS = (*_LINE_OPTIONS, "columns", "sheet", "encoding", "decimal")

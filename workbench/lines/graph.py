@@ -59,8 +59,9 @@ class Graph:
     def successors(self) -> tuple[tuple[int, ...], ...]:
         """Each task's immediate successors."""
         rows: list[list[int]] = [[] for _ in self.ids]
-        for first, second in self.arcs:
-            rows[first].append(second)
+        for second, predecessors in enumerate(self.predecessors):
+            for first in predecessors:
+                rows[first].append(second)
         return tuple(map(tuple, rows))
 
     @cached_property
@@ -89,16 +90,12 @@ class Graph:
     @cached_property
     def ancestors(self) -> tuple[int, ...]:
         """Each task's direct and indirect predecessors, as a bit set."""
-        sets = [0] * len(self)
-        for task in self.order:
-            for other in self.predecessors[task]:
-                sets[task] |= sets[other] | 1 << other
-        return tuple(sets)
+        return _closure(self.order, self.predecessors)
 
-    @property
+    @cached_property
     def descendants(self) -> tuple[int, ...]:
         """Each task's direct and indirect successors, as a bit set."""
-        return self.reversed.ancestors
+        return _closure(self.order[::-1], self.successors)
 
     @property
     def order_strength(self) -> float:
@@ -129,6 +126,15 @@ class Graph:
             task = next(other for other in self.predecessors[task] if other in stuck)
         names = [self.ids[step] for step in (task, *list(visited)[visited[task] :][::-1])]
         return " -> ".join(names if len(names) <= 40 else [*names[:20], "...", *names[-19:]])
+
+
+def _closure(order: Sequence[int], neighbours: Sequence[Sequence[int]]) -> tuple[int, ...]:
+    """Return all that each task reaches; in `order`, its neighbours come before it."""
+    with_itself = [1 << task for task in range(len(order))]
+    for task in order:
+        for other in neighbours[task]:
+            with_itself[task] |= with_itself[other]
+    return tuple(bits ^ 1 << task for task, bits in enumerate(with_itself))
 
 
 def refuse_oversize(tasks: int, arcs: int = 0) -> None:

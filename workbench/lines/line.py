@@ -66,7 +66,10 @@ class Line:
     @cached_property
     def tick(self) -> int:
         """The length of a tick, in millionths."""
-        return gcd(*map(millionths, self._all_times())) or 1
+        tick = gcd(*map(millionths, self._all_times())) or 1
+        if self.cycle_time is not None and millionths(self.cycle_time) < tick:
+            return gcd(tick, millionths(self.cycle_time))  # A cycle must hold a tick.
+        return tick
 
     @cached_property
     def cycle_ticks(self) -> int:

@@ -1,16 +1,31 @@
 """The report of a race. Its settings were not evaluated equally, so it has no ANOVA."""
 
+from collections.abc import Mapping
 from math import prod
 
 import pandas as pd
 
 from workbench import plots
+from workbench.errors import InputError
 from workbench.markup import show
 from workbench.reports.study import StudyReport
+from workbench.study.toml_text import Overrides, parse_overrides, split_overrides
 
 
 class RaceReport(StudyReport):
     """Ranks the survivors, which all met every block."""
+
+    def _with_own_overrides(self, overrides: Overrides) -> Overrides:
+        """This notebook races whatever study it is given."""
+        given = parse_overrides(overrides)
+        if given.get("design", "race") != "race":
+            raise InputError(
+                "race.ipynb reports on a race; for another design, use factorial.ipynb"
+            )
+        if isinstance(overrides, Mapping):
+            return {**given, "design": "race"}
+        texts = split_overrides(overrides)
+        return [*texts, "design=race"]
 
     def answer(self) -> None:
         self.title()

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from workbench.errors import listing
+from workbench.errors import InputError, WorkbenchError, listing
 from workbench.markup import show
 from workbench.reports.page import Page
 from workbench.study import load_results, run_study
+from workbench.study.folder import output_folder
+from workbench.study.specification import load_specification
 from workbench.study.toml_text import Overrides
 
 
@@ -23,12 +25,20 @@ class StudyReport:
         jobs: int | None = None,
         run_missing: bool = True,
     ) -> None:
-        if run_missing:
-            self.results = run_study(study, out or None, overrides, jobs=jobs or None, report=False)
+        overrides = self._with_own_overrides(overrides)
+        if _truth(run_missing, "run_missing"):
+            self.results = run_study(study, out, overrides, jobs=jobs or None, report=False)
+            if len(self.results.failed) == len(self.results.table):
+                raise WorkbenchError(self.results.failure_message())
+        elif out == "" or out is None:
+            self.results = load_results(output_folder(load_specification(study, overrides), None))
         else:
             self.results = load_results(out)
         self.study, self.table = self.results.specification, self.results.table
         self.page = Page(self.results.folder)
+
+    def _with_own_overrides(self, overrides: Overrides) -> Overrides:
+        return overrides
 
     def title(self) -> None:
         """Name the study, and warn first of any runs that are missing."""
@@ -81,3 +91,13 @@ class StudyReport:
         rows = [(name, str(value)) for name, value in facts.items()]
         self.page.table(pd.DataFrame(rows, columns=["item", "value"]), "provenance")
         self.page.folded("The specification, with overrides", json.dumps(self.study.data, indent=2))
+
+
+def _truth(value: object, name: str) -> bool:
+    """papermill makes a truth value only of "True" and "False", and leaves "false" as text."""
+    text = str(value).strip().lower()
+    if text in ("true", "yes", "on", "1"):
+        return True
+    if text in ("false", "no", "off", "0", "none", ""):
+        return False
+    raise InputError(f"{name} must be true or false, not {value!r}")

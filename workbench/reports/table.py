@@ -1,11 +1,11 @@
 """The report of `workbench analyse --out`."""
 
-from pathlib import Path
 from typing import Any
 
 from workbench.reports import sections
 from workbench.reports.page import Page
 from workbench.study import analyse
+from workbench.study.folder import as_path
 
 
 class TableReport:
@@ -14,8 +14,11 @@ class TableReport:
     def __init__(
         self, table: str, response: str, factors: list[str] | str, options: dict[str, Any], out: str
     ) -> None:
-        self.analysis = analyse(table, response, factors, **options)
-        self.page, self._source = Page(Path(out).resolve()), Path(table).name
+        source = as_path(table, "table")
+        names = factors if isinstance(factors, list) else str(factors)
+        self.analysis = analyse(source, str(response), names, **options)
+        self.page = Page(as_path(out, "out").resolve())
+        self._source = source.name
 
     def answer(self) -> None:
         analysis = self.analysis

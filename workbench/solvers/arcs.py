@@ -44,8 +44,10 @@ def members(bits: int, size: int) -> np.ndarray:
 def positional_weights(graph: Graph, times: Sequence[int] | np.ndarray) -> np.ndarray:
     """Return each task's time plus that of all its successors, each counted once."""
     values = np.asarray(times, np.int64)
-    later = [values[members(bits, len(graph))].sum(axis=0) for bits in graph.descendants]
-    return values + np.array(later)
+    # Sums of ticks are exact in floats, and a product is far quicker than picking rows.
+    summands = values.astype(float)
+    later = [members(bits, len(graph)) @ summands for bits in graph.descendants]
+    return values + np.array(later, np.int64)
 
 
 def highest_first(values: Sequence[float] | np.ndarray) -> np.ndarray:

@@ -3,16 +3,41 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
+from typing import NamedTuple
+
+#: Kernels and CP-SAT's bounds hold costs in floats, which count exactly up to here and beyond.
+_EXACT_IN_A_FLOAT = 2**50
 
 
-def whole_units(amounts: Sequence[Fraction], most_terms: int) -> tuple[list[int], Fraction]:
-    """Return the amounts in their largest common unit, and that unit.
+class Prices(NamedTuple):
+    """What each part of a line costs: `exact`, in steps of `exact_unit`.
 
-    A sum of `most_terms` amounts must stay exact in a float. If it would not, the unit is made
-    coarser and amounts are rounded down, which keeps every lower bound valid.
+    Searches work with `rounded`, in steps of `unit`. Those are the same unless a line's cost would
+    outgrow a float. Then they are rounded down, so that a bound on them bounds the true cost too.
     """
+
+    exact: tuple[int, ...] = (1,)
+    exact_unit: Fraction = Fraction(1)
+    coarseness: int = 1
+
+    @property
+    def rounded(self) -> list[int]:
+        return [price // self.coarseness for price in self.exact]
+
+    @property
+    def unit(self) -> Fraction:
+        return self.exact_unit * self.coarseness
+
+    @property
+    def are_rounded(self) -> bool:
+        return self.coarseness > 1
+
+
+def whole_units(amounts: Sequence[Fraction], most_terms: int) -> Prices:
+    """Count amounts in their largest common unit. A line pays up to `most_terms` of them."""
     denominator = lcm(*(amount.denominator for amount in amounts))
     counts = [amount.numerator * (denominator // amount.denominator) for amount in amounts]
     divisor = gcd(*counts) or 1
-    divisor *= 1 + max(counts) // divisor * most_terms // 2**50
-    return [count // divisor for count in counts], Fraction(divisor, denominator)
+    exact = tuple(count // divisor for count in counts)
+    coarseness = 1 + max(exact) * most_terms // _EXACT_IN_A_FLOAT
+    return Prices(exact, Fraction(divisor, denominator), coarseness)

@@ -3,12 +3,13 @@
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import inf
+from math import ceil, floor, inf
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from workbench.lines import Balance, Line
+from workbench.lines import Balance, Line, measure
+from workbench.solvers.costs import Prices
 from workbench.solvers.search import Outcome, Search, TracePoint
 from workbench.solvers.threads import run_until
 
@@ -17,17 +18,28 @@ DEFAULT_SECONDS = 10
 
 
 class Incumbent(Generic[Solution]):
-    """Costs are whole numbers, each worth `unit` of the line's score."""
+    """`score` and `proven` are exact. Searches count in `prices.unit`, as `cost` and `bound` do."""
 
-    def __init__(self, line: Line, search: Search, unit: Fraction = Fraction(1)) -> None:
+    def __init__(
+        self, line: Line, search: Search, to_balance: Callable[[Solution], Balance], prices: Prices
+    ) -> None:
         search.use_wall_clock(DEFAULT_SECONDS)
-        self.line, self.search, self.unit = line, search, unit
+        self.line = line
+        self.search = search
+        self.prices = prices
+        self.solution: Solution | None = None
+        self.score: Fraction | float = inf
+        self.proven: Fraction | float = Fraction(0)
+        #: A line that beats the best one costs less than this.
         self.cost: float = inf
         self.bound: float = 0
-        self.solution: Solution | None = None
+        #: Why the best line could not be proven, where the cause is not time.
+        self.reason = ""
+        self._to_balance = to_balance
         #: Called to end whatever native code is running now.
         self.stoppers: list[Callable[[], object]] = []
-        self._phase_end, self._lock = inf, threading.Lock()
+        self._phase_end = inf
+        self._lock = threading.Lock()
 
     @property
     def best(self) -> Solution:
@@ -37,26 +49,41 @@ class Incumbent(Generic[Solution]):
     @property
     def remaining(self) -> float:
         """The seconds left in this phase; none once the best line is proven."""
-        if self.bound >= self.cost:
+        if self.proven >= self.score:
             return 0
         return max(0, min(self.search.remaining, self._phase_end - self.search.elapsed))
 
     def offer(self, cost: int, solution: Solution) -> bool:
         """Keep a solution if it is the best yet, and say whether it was."""
+        if cost >= self.cost:
+            return False
+        if self.prices.are_rounded:
+            score = measure(self.line, self._to_balance(solution)).score
+        else:
+            score = int(cost) * self.prices.unit
         with self._lock:
-            if cost >= self.cost:
+            if score >= self.score:
                 return False
-            self.cost, self.solution = int(cost), solution
-            value = self.line.objective_of(int(cost) * self.unit)
-            self.search.trace.append(
-                TracePoint(self.search.evaluations, self.search.elapsed, value)
-            )
+            self.solution = solution
+            self.score = score
+            self.cost = ceil(score / self.prices.unit)
+            search = self.search
+            value = self.line.objective_of(score)
+            search.trace.append(TracePoint(search.evaluations, search.elapsed, value))
             return True
 
-    def prove(self, bound: float) -> None:
-        """Record that no solution costs less than `bound`, unless it is the one at hand."""
+    def prove(self, bound: int) -> None:
+        """Record that no line at all costs less than `bound`."""
+        self.prove_score(int(bound) * self.prices.unit)
+
+    def prove_score(self, score: Fraction | float) -> None:
+        """Record that no line scores less; inf says that there is none.
+
+        The claim is never cut down to the best line, so that a false one reaches the guard.
+        """
         with self._lock:
-            self.bound = max(self.bound, min(bound, self.cost))
+            self.proven = max(self.proven, score)
+            self.bound = inf if self.proven == inf else floor(self.proven / self.prices.unit)
 
     def count(self, evaluations: int) -> None:
         with self._lock:
@@ -76,11 +103,12 @@ class Incumbent(Generic[Solution]):
         self._phase_end = inf
         self.stoppers.clear()
 
-    def outcome(self, to_balance: Callable[[Solution], Balance]) -> Outcome:
-        if self.solution is None and self.bound == inf:
-            return Outcome(None, infeasible=True)
-        balance = None if self.solution is None else to_balance(self.solution)
-        return Outcome(balance, int(self.bound) * self.unit)
+    def outcome(self) -> Outcome:
+        balance = None if self.solution is None else self._to_balance(self.solution)
+        if self.proven == inf:
+            return Outcome(balance, infeasible=True)
+        reason = self.reason if self.proven < self.score else ""
+        return Outcome(balance, Fraction(self.proven), reason=reason)
 
     def _stop(self) -> None:
         for stop in list(self.stoppers):

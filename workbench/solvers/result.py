@@ -100,7 +100,7 @@ def checked_result(
 ) -> Result:
     """Put an answer through the checker, and derive its status from what is proven."""
     seconds = search.elapsed
-    bound = max(lower_bound(line), outcome.bound or 0)
+    bound = max(lower_bound(line), outcome.bound or Fraction(0))
     status: Status = "infeasible" if outcome.infeasible else "unknown"
     objective = measures = balance = None
     reason, trace = outcome.reason, search.trace
@@ -110,9 +110,10 @@ def checked_result(
         stations = outcome.balance.by_station().values()
         balance = Balance(tuple(item for items in stations for item in items))
         measures = measure(line, balance)
-        if measures.score < bound:
-            raise WorkbenchError(f"{search.solver} claimed a bound that its own line beats")
+        _refuse_false_claim(line, outcome, bound, measures.score, search.solver)
         status = "optimal" if measures.score == bound else "feasible"
+        if status == "optimal":
+            reason = ""
         objective = line.objective_of(measures.score)
         trace = trace or [TracePoint(search.evaluations, seconds, objective)]
     elif not reason:
@@ -122,7 +123,7 @@ def checked_result(
         solver=search.solver,
         status=status,
         objective=objective,
-        bound=None if outcome.infeasible else line.objective_of(Fraction(bound)),
+        bound=None if outcome.infeasible else line.objective_of(bound),
         balance=balance,
         measures=measures,
         evaluations=search.evaluations,
@@ -132,4 +133,20 @@ def checked_result(
         reason=reason,
         interrupted=search.interrupted.is_set(),
         parameters=parameters,
+    )
+
+
+def _refuse_false_claim(
+    line: Line, outcome: Outcome, bound: Fraction, score: Fraction, solver: str
+) -> None:
+    """Raise if a checked line refutes what was claimed of all lines."""
+    if outcome.infeasible:
+        claim = "that no line exists"
+    elif score < bound:
+        claim = f"a bound of {line.objective_of(bound)}"
+    else:
+        return
+    raise WorkbenchError(
+        f"{solver} claimed {claim}, but a checked line has the objective "
+        f"{line.objective_of(score)}. This is a fault of the solver or the bound, not of the line"
     )

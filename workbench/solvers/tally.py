@@ -2,9 +2,13 @@
 
 Compiled loops have no clock and cannot see Ctrl-C, so Python regains control every few
 milliseconds. A slice ends between iterations, so where it ends never changes the search.
+On a very large line a single iteration can outlast a time limit, and is then cut short.
 """
 
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +19,7 @@ from workbench.solvers.search import Search, TracePoint
 
 DONE, LIMIT, LOGGED = range(3)
 _SLICE_SECONDS = 0.01
+_WATCH_SECONDS = 0.05
 
 
 class Tally(NamedTuple):
@@ -57,9 +62,21 @@ def run_in_slices(
     """
     with search.untimed():
         advance(state, 0)
+    with _watched(search, state.tally) as begin_slice:
+        _advance_until_done(search, advance, state, shown, begin_slice)
+
+
+def _advance_until_done(
+    search: Search,
+    advance: Callable[[Any, int], bool],
+    state: Any,
+    shown: Callable[[float], Number],
+    begin_slice: Callable[[], None],
+) -> None:
     tally, iterations, began, more = state.tally, 1, search.elapsed, True
     while more:
         before = search.evaluations
+        begin_slice()
         more = advance(state, iterations)
         now, search.evaluations = search.elapsed, int(tally.counts[DONE])
         for count, value in tally.log[: tally.counts[LOGGED]].tolist():
@@ -70,3 +87,34 @@ def run_in_slices(
         growth = min(_SLICE_SECONDS, search.remaining) / max(now - began, 1e-6)
         iterations, began = max(1, int(iterations * min(growth, 4))), now
         more = more and search.remaining > 0
+
+
+def halt(tally: Tally) -> None:
+    """End a search from another thread, after the evaluation that is under way."""
+    tally.counts[LIMIT] = 1
+
+
+@contextmanager
+def _watched(search: Search, tally: Tally) -> Iterator[Callable[[], None]]:
+    """Halt a slice that outlasts the time limit. Yields what to call before each slice."""
+    if search.seconds is None:
+        yield lambda: None
+        return
+    deadline = np.inf
+    finished = threading.Event()
+
+    def begin_slice() -> None:
+        nonlocal deadline
+        # No thread can read another's CPU clock everywhere, so the process's stands in.
+        deadline = time.process_time() + search.remaining + _WATCH_SECONDS
+
+    def watch() -> None:
+        while not finished.wait(_WATCH_SECONDS):
+            if time.process_time() > deadline:
+                halt(tally)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield begin_slice
+    finally:
+        finished.set()

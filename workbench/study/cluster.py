@@ -1,16 +1,15 @@
 """The executor for Dask distributed."""
 
 import queue
+import threading
 import time
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import islice
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, WorkbenchError
-from workbench.solvers.registry import SOLVERS
-from workbench.solvers.sources import source_digest
 from workbench.study.executors import POLL_SECONDS, next_batch_size
 from workbench.study.jobs import Job, Record, failure
 from workbench.study.supervisor import Supervisor
@@ -22,12 +21,16 @@ _PATIENCE_SECONDS = 15
 #: On a Dask worker: the supervisors of each running study, and those of them that are idle.
 _all: dict[str, list[Supervisor]] = {}
 _idle: dict[str, "queue.SimpleQueue[Supervisor]"] = {}
+_whole_worker = threading.Lock()
 
 
 class ClusterExecutor:
-    """Keeps two batches a thread in flight. Dask itself repeats those of a lost worker."""
+    """Keeps two batches a thread in flight. Dask itself repeats those of a lost worker.
 
-    def __init__(self, scheduler: Any) -> None:
+    With `one_a_worker`, for solvers that use all cores, a worker gets one batch at a time.
+    """
+
+    def __init__(self, scheduler: Any, one_a_worker: bool) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -44,7 +47,9 @@ class ClusterExecutor:
         except (OSError, ValueError) as error:
             raise WorkbenchError(f"cannot reach the scheduler at {scheduler}: {error}") from None
         self._study = f"{self._client.id}-{id(self)}"
+        self._one_a_worker = one_a_worker
         self._flying: dict[Any, list[Job]] = {}
+        self._sent_to: dict[Any, str | None] = {}
 
     def run(self, jobs: Iterable[Job]) -> Iterator[list[Record]]:
         pending, size, manned = iter(jobs), 1, time.monotonic()
@@ -55,14 +60,9 @@ class ClusterExecutor:
             elif time.monotonic() - manned > _PATIENCE_SECONDS:
                 warnings.warn("the scheduler has no workers; waiting", InputWarning, stacklevel=2)
                 manned = float("inf")
-            while len(self._flying) < 2 * max(threads, 1) and (
-                batch := list(islice(pending, size))
-            ):
-                # Wrapped, so that Dask does not search every job for nested tasks.
-                task = _Batch(batch, self._study, _code_version())
-                self._flying[
-                    self._client.submit(task, key=f"runs-{self._study}-{batch[0].key}")
-                ] = batch
+            for worker in self._vacancies(threads):
+                if batch := list(islice(pending, size)):
+                    self._submit(batch, worker)
             if not self._flying:
                 return
             time.sleep(POLL_SECONDS)
@@ -73,6 +73,21 @@ class ClusterExecutor:
                 size = next_batch_size(finished, _BATCH_SECONDS)
             yield records
 
+    def _vacancies(self, threads: dict[str, int]) -> list[str | None]:
+        """Return a worker for each batch to send now; None leaves the choice to Dask."""
+        if self._one_a_worker and threads:
+            busy = set(self._sent_to.values())
+            return [worker for worker in threads if worker not in busy]
+        return [None] * (2 * max(sum(threads.values()), 1) - len(self._flying))
+
+    def _submit(self, batch: list[Job], worker: str | None) -> None:
+        # Wrapped, so that Dask does not search every job for nested tasks.
+        task = _Batch(batch, self._study, self._one_a_worker)
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+        future = self._client.submit(task, key=f"runs-{self._study}-{batch[0].key}", **place)
+        self._flying[future] = batch
+        self._sent_to[future] = worker
+
     def close(self) -> None:
         with suppress(Exception):  # The scheduler may be gone, which is why we are closing.
             if self._client.status == "running":
@@ -82,10 +97,10 @@ class ClusterExecutor:
             with suppress(Exception):
                 self._client.close(timeout=1)
 
-    def _threads(self) -> int:
+    def _threads(self) -> dict[str, int]:
         with suppress(OSError):
             if self._client.status == "running":
-                return sum(self._client.nthreads().values())
+                return self._client.nthreads()
         raise WorkbenchError("the scheduler was lost; finished runs are stored, so run this again")
 
     def _collect(self, future: Any) -> list[Record]:
@@ -101,18 +116,24 @@ class ClusterExecutor:
         except Exception as error:
             raise WorkbenchError(f"a cluster worker could not run a batch: {error}") from None
         del self._flying[future]
+        del self._sent_to[future]
         return records
 
 
 class _Batch:
     """Runs on a Dask worker, in a child process, so that a crash or a hang costs one run."""
 
-    def __init__(self, jobs: list[Job], study: str, version: str) -> None:
-        self.jobs, self.study, self.version = jobs, study, version
+    def __init__(self, jobs: list[Job], study: str, alone: bool) -> None:
+        self.jobs = jobs
+        self.study = study
+        self.alone = alone
 
     def __call__(self) -> list[Record]:
-        if self.version != _code_version():
-            raise WorkbenchError("it has another version of alb-workbench installed")
+        # Dask may still move a batch here, as when another worker is lost.
+        with _whole_worker if self.alone else nullcontext():
+            return self._run()
+
+    def _run(self) -> list[Record]:
         idle = _idle.setdefault(self.study, queue.SimpleQueue())
         try:
             supervisor = idle.get_nowait()
@@ -128,8 +149,3 @@ def _release(study: str) -> None:
     _idle.pop(study, None)
     for supervisor in _all.pop(study, []):
         supervisor.close()
-
-
-def _code_version() -> str:
-    modules = {"workbench.study.jobs", *(solver.module_name for solver in SOLVERS)}
-    return "".join(source_digest(module)[:8] for module in sorted(modules))

@@ -28,6 +28,11 @@ class Design:
     def __len__(self) -> int:
         return len(self.instances) * len(self.settings) * self.study.head.replications
 
+    @property
+    def uses_all_cores(self) -> bool:
+        """Whether a run needs a machine to itself."""
+        return any(setting.uses_all_cores for setting in self.settings)
+
     def position(self, instance: int, setting: int, replication: int) -> int:
         return (
             instance * len(self.settings) + setting
@@ -46,7 +51,8 @@ class Design:
         """
         row, column, replication = self.cell(position)
         instance, setting = self.instances[row], self.settings[column]
-        solver, code = setting.identities[instance.problem]
+        solver = setting.identities[instance.problem]
+        code = setting.code_digests[instance.problem]
         run = f"{self.study.head.seed}|{instance.digest}|{instance.origin}|{solver}|{replication}"
         key = f"{run}|{code}|{setting.budget.for_tasks(instance.tasks)}"
         seed = int.from_bytes(sha256(run.encode()).digest()[:4]) >> 1
@@ -67,7 +73,8 @@ class Design:
             timeout = 10 * seconds + 600 if seconds else float("inf")
         key, seed = self.identify(position)
         timeout = setting.budget.timeout or timeout
-        return Job(key, instance.text, setting.method, seed, evaluations, seconds, timeout)
+        code = setting.code_digests[instance.problem]
+        return Job(key, instance.text, setting.method, code, seed, evaluations, seconds, timeout)
 
     def description(self) -> dict[str, Any]:
         """Return what the store keeps, so that the table can be rebuilt without this code."""
@@ -83,10 +90,11 @@ class Design:
                     "solver": s.method.name,
                     "parameters": s.method.parameters,
                     "budget": s.budget.model_dump(exclude_none=True),
-                    "code": digest(s.identities),
+                    "source": digest(s.code_digests),
                 }
                 for s in self.settings
             ],
+            "code": {digest(s.code_digests): s.code for s in self.settings},
         }
 
 

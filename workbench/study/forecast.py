@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
 
+from workbench.study.changes import repeated_runs
 from workbench.study.design import Design
 from workbench.study.store import open_store
 from workbench.study.supervisor import Supervisor
@@ -25,14 +26,19 @@ class Forecast(NamedTuple):
     at_least: bool
     #: Why trial runs failed, if any did.
     failures: list[str]
+    #: Why stored runs would be repeated.
+    repeats: list[str]
 
 
 def forecast(design: Design, folder: Path) -> Forecast:
     """Estimate from time budgets, or else from a few trial runs, which are not stored."""
     stored = {}
+    repeats = []
     if (folder / "study.db").is_file():
         with open_store(folder) as store:
-            stored = store.finished() if store.current_design() else {}
+            if store.current_design():
+                stored = store.finished()
+                repeats = repeated_runs(design, store)
     missing = [position for position, key in enumerate(design.keys) if key not in stored]
     seconds, at_least, untimed = 0.0, False, defaultdict(list)
     for position in missing:
@@ -45,7 +51,7 @@ def forecast(design: Design, folder: Path) -> Forecast:
     for positions in untimed.values():
         each, cut_off = _trial(design, positions, _TRIAL_SECONDS / len(untimed), failures)
         seconds, at_least = seconds + each * len(positions), at_least or cut_off
-    return Forecast(len(design), len(design) - len(missing), seconds, at_least, failures)
+    return Forecast(len(design), len(design) - len(missing), seconds, at_least, failures, repeats)
 
 
 def _trial(

@@ -13,20 +13,9 @@ from workbench.lines import Line, as_balance, line_from_data
 from workbench.solvers import Result, solve
 from workbench.solvers.result import checked_result
 from workbench.solvers.search import Outcome, Search
-from workbench.study.own_solvers import call_command, call_function, load_function
-
-
-class Method(NamedTuple):
-    """A built-in solver's name, `module:function`, or a command; the last two run in `folder`."""
-
-    name: str
-    parameters: dict[str, Any]
-    command: list[str] | None
-    folder: str
-
-    @property
-    def is_own(self) -> bool:
-        return bool(self.command) or ":" in self.name
+from workbench.study.grids import digest
+from workbench.study.identity.solver_code import code_of
+from workbench.study.own_solvers import Method, call_command, call_function, load_function
 
 
 class Job(NamedTuple):
@@ -35,6 +24,8 @@ class Job(NamedTuple):
     key: str
     line_text: str
     method: Method
+    #: A hash of the solver's code, as the driver read it.
+    code: str
     seed: int
     evaluations: int | None
     seconds: float | None
@@ -96,8 +87,25 @@ def _line(text: str) -> Line:
     return line_from_data(json.loads(text))
 
 
+_confirmed_code: set[str] = set()
+
+
+def _confirm_code(job: Job, problem: str) -> None:
+    """Make sure that this worker has the code under whose name the run will be stored."""
+    # A program's files may include its own log, so they cannot be held to a hash.
+    if job.code in _confirmed_code or job.method.command:
+        return
+    if digest(code_of(job.method, problem)) != job.code:
+        raise WorkbenchError(
+            "the solver's code is not the one that the study began with: it was edited since, or "
+            "this machine has another version of it, of alb-workbench or of OR-Tools"
+        )
+    _confirmed_code.add(job.code)
+
+
 def _solve(job: Job, loaded: Callable[[], None]) -> Result:
     line, method = _line(job.line_text), job.method
+    _confirm_code(job, line.problem)
     values: dict[str, Any] = {
         "seed": job.seed,
         "evaluations": job.evaluations,

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+import locale
 import os
 import re
 import shlex
@@ -12,59 +13,70 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
-from hashlib import sha256
 from importlib import import_module
-from importlib.machinery import PathFinder
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.errors import InputError, WorkbenchError, refuse_unknown
 from workbench.lines import Line
+from workbench.study.identity import syntax
+from workbench.study.identity.user_code import module_file
 
 RUN_VALUES = ("seed", "evaluations", "seconds")
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _REQUIRED = inspect.Parameter.empty
 
 
-def function_digest(name: str, folder: Path, parameters: list[str]) -> str:
-    """Check `module:function` without running it, and hash it with the local files it imports."""
-    module, _, function = name.partition(":")
-    if not (path := _module_file(module, [str(folder), *sys.path])):
-        raise InputError(f"solver '{name}': there is no module '{module}' in {folder}")
-    tree = _syntax(path)
-    _check_signature(name, tree, function, parameters)
-    root = path.parents[module.count(".") + (path.name == "__init__.py")]
-    files, pending = {path}, [(path, tree)]
-    while pending:
-        current, tree = pending.pop()
-        for imported in _imports(tree):
-            found = _module_file(imported, [str(folder), str(current.parent)])
-            if not found and imported.split(".")[0] == module.split(".")[0]:
-                found = _module_file(imported, [str(root)])
-            if found and found not in files:
-                files.add(found)
-                pending.append((found, _syntax(found)))
-    return _hash_files(files)
+class Method(NamedTuple):
+    """A built-in solver's name, `module:function`, or a command; the last two run in `folder`."""
+
+    name: str
+    parameters: dict[str, Any]
+    command: list[str] | None
+    folder: str
+    #: The user's own mark for a change that the code does not show.
+    version: Any = None
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.command) or ":" in self.name
 
 
-def command_digest(command: list[str], folder: Path, parameters: list[str]) -> str:
-    """Check a command, and hash it with the program and the files that it names."""
+def check_own_solver(method: Method) -> None:
+    """Refuse parameters that a function or a command cannot take, without running it."""
+    names = list(method.parameters)
+    if reserved := [name for name in names if name in (*RUN_VALUES, "instance", "python")]:
+        raise InputError(f"'{reserved[0]}' is set by the study, and cannot be a solver's parameter")
+    if method.command:
+        _check_placeholders(method.command, names)
+        return
+    module, _, function = method.name.partition(":")
+    path = module_file(module, [method.folder, *sys.path])
+    if path and path.suffix == ".py":
+        _check_signature(method.name, syntax.parse(path), function, names)
+
+
+def _check_placeholders(command: list[str], parameters: list[str]) -> None:
     wanted = [name for word in command for name in _PLACEHOLDER.findall(word)]
     refuse_unknown("placeholder", wanted, ["python", "instance", *RUN_VALUES, *parameters])
     if "instance" in wanted and (unused := [name for name in parameters if name not in wanted]):
         raise InputError(f"the command has no placeholder {{{unused[0]}}} for that parameter")
-    files = {folder / word for word in command[1:] if os.path.isfile(folder / word)}
-    if command[0] != "{python}":
-        files.add(Path(_program(command[0], folder)))
-    return sha256((json.dumps(command) + _hash_files(files)).encode()).hexdigest()
 
 
-def split_command(command: object) -> list[str]:
+def split_command(command: object, windows: bool = os.name == "nt") -> list[str]:
     """Accept a list of words, or one text that is split as a shell would."""
-    try:
-        words = shlex.split(command, posix=os.name != "nt") if isinstance(command, str) else command
-    except ValueError as error:
-        raise InputError(f"[solver] command: {error}") from None
+    words = command
+    if isinstance(command, str):
+        lexer = shlex.shlex(command, posix=True)
+        lexer.whitespace_split = True
+        lexer.commenters = ""
+        if windows:  # There a backslash parts folders, and an apostrophe is a letter.
+            lexer.escape = ""
+            lexer.quotes = '"'
+        try:
+            words = list(lexer)
+        except ValueError as error:
+            raise InputError(f"[solver] command: {error}") from None
     if not isinstance(words, list) or not words:
         raise InputError("[solver] command must be a list of words")
     return [str(word) for word in words]
@@ -101,54 +113,34 @@ def call_command(command: list[str], folder: str, line_text: str, values: dict[s
         instance.write_text(line_text, encoding="utf-8")
         texts |= {"instance": str(instance), "python": sys.executable}
         words = [_PLACEHOLDER.sub(lambda m: texts.get(m[1], m[0]), word) for word in command]
-        words[0] = _program(words[0], Path(folder))
-        done = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace")
+        words[0] = find_program(words[0], Path(folder))
+        done = subprocess.run(words, cwd=folder, capture_output=True)
+    output = _decode(done.stdout)
     if done.returncode:
-        complaint = done.stderr.strip()[-300:]
+        complaint = _decode(done.stderr).strip()[-300:]
         raise WorkbenchError(f"the program ended with status {done.returncode}: {complaint}")
-    for start in reversed(
-        [found.start() for found in re.finditer(r"(?m)^[\[{]", done.stdout)][-50:]
-    ):
+    for start in reversed([found.start() for found in re.finditer(r"(?m)^[\[{]", output)][-50:]):
         try:
-            return json.loads(done.stdout[start:])
+            return json.loads(output[start:])
         except ValueError:
             continue
-    raise WorkbenchError(f"the program's output does not end in JSON: {done.stdout[-200:]!r}")
+    raise WorkbenchError(f"the program's output does not end in JSON: {output[-200:]!r}")
 
 
-def _program(word: str, folder: Path) -> str:
+def _decode(output: bytes) -> str:
+    """JSON is UTF-8. Only what cannot be that is taken to be in the machine's own encoding."""
+    try:
+        return output.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return output.decode(locale.getencoding(), errors="replace")
+
+
+def find_program(word: str, folder: Path) -> str:
     if found := shutil.which(str(folder / word)) or shutil.which(word):
         return found
     raise InputError(
         f"the program '{word}' was not found in {folder} or on PATH, or may not be run"
     )
-
-
-def _module_file(module: str, search: list[str]) -> Path | None:
-    spec = None
-    for part in module.split("."):
-        if not (spec := PathFinder.find_spec(part, search)):
-            return None
-        search = [str(Path(entry) / part) for entry in search]
-    return Path(spec.origin) if spec and spec.origin else None
-
-
-def _syntax(path: Path) -> ast.Module:
-    try:
-        return ast.parse(path.read_bytes() if path.suffix == ".py" else "")
-    except (SyntaxError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _imports(tree: ast.Module) -> list[str]:
-    names = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            prefix = f"{node.module}." if node.module else ""
-            names += [prefix + alias.name for alias in node.names] + [prefix[:-1]] * bool(prefix)
-    return names
 
 
 def _check_signature(name: str, tree: ast.Module, function: str, parameters: list[str]) -> None:
@@ -163,8 +155,3 @@ def _check_signature(name: str, tree: ast.Module, function: str, parameters: lis
         for item, default in zip(accepted, defaults[len(defaults) - len(accepted) :], strict=True):
             if default is None and item.arg not in (*parameters, *RUN_VALUES):
                 raise InputError(f"{name} needs the parameter '{item.arg}'; add it to [solver]")
-
-
-def _hash_files(files: set[Path]) -> str:
-    hashes = sorted(sha256(path.read_bytes()).digest() for path in files)
-    return sha256(b"".join(hashes)).hexdigest()

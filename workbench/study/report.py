@@ -1,5 +1,6 @@
 """Executing a report notebook through papermill, and exporting it as self-contained HTML."""
 
+import json
 import logging
 import os
 import sys
@@ -9,12 +10,18 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import InputError, WorkbenchError, unknown
+from workbench.errors import InputError, WorkbenchError, listing, refuse_unknown, unknown
 from workbench.files.exports import replace_file
 from workbench.resources import shipped
 from workbench.study.processes import kill_tree
 from workbench.study.specification import Specification
 
+#: What the `comparison` notebook can check a study against.
+PAPERS = (
+    *("kazemi-example", "kazemi-rules", "kazemi-table3"),
+    *("roshani-example", "roshani-table3", "roshani-table4"),
+    *("crowded-rules", "crowded-table3", "sivasankaran-table20", "skilled-table2", "best-known"),
+)
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem;
        margin: 2rem auto; padding: 0 1.2rem; }
@@ -34,18 +41,39 @@ pre { white-space: pre-wrap; font-size: .85rem; }
 
 
 def notebook_path(study: Specification) -> Path:
-    """Return the study's report notebook: a shipped one by name, or a file beside the study."""
+    """Return the study's report notebook: a shipped one by name, or a file beside the study.
+
+    What would only fail once the runs are made is refused here.
+    """
+    if study.report.paper is not None:
+        refuse_unknown("[report] paper", [study.report.paper], PAPERS)
     name = study.report.notebook or ("race" if study.head.design == "race" else "factorial")
     if name.endswith(".ipynb"):
         if not (study.folder / name).is_file():
             raise InputError(f"[report] notebook: there is no {name} in {study.folder}")
+        _refuse_unreadable(study.folder / name)
         return study.folder / name
     known = {
         path.stem: path for path in shipped("notebooks").glob("*.ipynb") if path.stem != "table"
     }
     if name not in known:
         raise unknown("report notebook", name, sorted(known))
-    return known["race" if study.head.design == "race" else name]
+    if study.head.design == "race":
+        return known["race"]
+    if name == "race":
+        raise InputError('[report] notebook "race" needs design = "race"')
+    if name == "comparison" and study.report.paper is None:
+        raise InputError(f'[report] notebook "comparison" needs a paper: {listing(PAPERS)}')
+    return known[name]
+
+
+def _refuse_unreadable(path: Path) -> None:
+    try:
+        cells = json.loads(path.read_bytes())["cells"]
+    except (ValueError, KeyError, TypeError):
+        cells = None
+    if not isinstance(cells, list):
+        raise InputError(f"[report] notebook: {path} is not a Jupyter notebook")
 
 
 def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title: str) -> None:

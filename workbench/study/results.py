@@ -12,6 +12,8 @@ from workbench.markup import facts_html, facts_text
 from workbench.solvers import Result
 from workbench.solvers.result import checked_result, deviation
 from workbench.solvers.search import Outcome, Search
+from workbench.study.folder import as_path
+from workbench.study.refuted import set_aside_refuted
 from workbench.study.specification import Specification, specification_of
 from workbench.study.store import RESULT_COLUMNS, open_store
 
@@ -49,11 +51,19 @@ class StudyResults:
         """The runs that failed or were never made. Running the study again retries them."""
         return self.table[self.table["status"].isin(["failed", "missing"])]
 
+    def failure_message(self) -> str:
+        """Say how many runs failed, and why most did."""
+        reason = self.failed["reason"].fillna("it was never run").mode().iloc[0]
+        return (
+            f"{len(self.failed):,} of {len(self.table):,} runs failed, and the same command "
+            f"retries them. The commonest reason: {reason}"
+        )
+
     @cached_property
     def lines(self) -> dict[str, Line]:
         """Each instance, by its name in the table."""
         with open_store(self.folder) as store:
-            texts = dict(store.connection.execute("SELECT digest, line FROM instances"))
+            texts = store.line_texts()
         return {
             item["name"]: line_from_data(
                 {**json.loads(texts[item["digest"]]), "name": item["origin"]}
@@ -73,6 +83,7 @@ class StudyResults:
         line, search = self.lines[self.table["instance"].iloc[row]], Search(setting["solver"])
         result = checked_result(line, Outcome(balance), search, setting["parameters"])
         stored = {name: run[name] for name in ("status", "seconds", "evaluations")}
+        stored["reason"] = run["reason"] if isinstance(run["reason"], str) else ""
         return Result(**{**vars(result), **stored, "bound": run["solver_bound"], "trace": ()})
 
     def __repr__(self) -> str:
@@ -95,7 +106,7 @@ def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
     """Open the results in a study's output folder: the last design run there, or an earlier one."""
     import pandas as pd
 
-    folder = Path(folder).expanduser().resolve()
+    folder = as_path(folder, "the folder").resolve()
     with open_store(folder) as store:
         if (current := store.current_design()) is None:
             raise InputError(f"{folder} holds no results yet")
@@ -107,7 +118,9 @@ def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
         text, versions, created, dropped = database.execute(query, (number,)).fetchone()
         rows = database.execute(_QUERY, (number,))
         runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
-    description, dropped = json.loads(text), dropped and json.loads(dropped)
+        description = json.loads(text)
+        set_aside_refuted(runs, description["instances"], store)
+    dropped = dropped and json.loads(dropped)
     instances, settings = description["instances"], description["settings"]
     # A factor such as `workers` gives way to the measured column of the same name.
     names = {k: f"line_{k}" if k in RESULT_COLUMNS else k for k in instances[0]["factors"]}

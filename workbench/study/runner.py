@@ -1,32 +1,29 @@
 """`run_study`: make the runs that are missing, then the table and the report."""
 
 import random
-import re
-import shutil
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
 from math import inf
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from workbench.errors import InputError, WorkbenchError
 from workbench.files.exports import export_table
 from workbench.lines.quantities import whole_number
 from workbench.solvers.search import available_cores
+from workbench.study.changes import repeated_runs
 from workbench.study.design import Design, build_design
 from workbench.study.executors import Executor, LocalExecutor
+from workbench.study.folder import archive_outputs, output_folder, sole_use_of
 from workbench.study.models import write_anova
 from workbench.study.race import race
 from workbench.study.report import notebook_path, write_report
 from workbench.study.results import StudyResults, load_results
-from workbench.study.specification import Specification, load_specification
+from workbench.study.specification import load_specification
 from workbench.study.store import Store, open_store
 from workbench.study.toml_text import Overrides
-
-_OUTPUTS = ("results.csv", "anova.csv", "report.ipynb", "report.html", "summary.txt")
 
 
 def run_study(
@@ -64,7 +61,7 @@ def run_study(
     notebook = notebook_path(specification) if report else None
     design = build_design(specification)
     workers, folder = worker_count(design, jobs), output_folder(specification, out)
-    with _sole_use_of(folder):
+    with sole_use_of(folder):
         with open_store(folder, create=True) as store, ExitStack() as resources:
             runner = _Runner(design, store, resources, scheduler, workers, progress)
             runner.begin(folder)
@@ -81,34 +78,11 @@ def run_study(
     return results
 
 
-def output_folder(study: Specification, out: str | Path | None) -> Path:
-    default = Path("results") / (re.sub(r"[^\w.-]+", "-", study.head.name).strip(".") or "study")
-    return Path(out or default).expanduser().resolve()
-
-
 def worker_count(design: Design, jobs: int | None) -> int:
     """Solvers that use all cores themselves run one at a time, unless the user says otherwise."""
     if jobs is not None:
         return whole_number(jobs, "jobs", 1024)
-    return 1 if any(setting.uses_all_cores for setting in design.settings) else available_cores()
-
-
-@contextmanager
-def _sole_use_of(folder: Path) -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; --out needs a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        # The system releases this lock when its process dies, so a kill leaves nothing stale.
-        held = FileLock(folder / ".lock").acquire(timeout=0)
-    except Timeout:
-        raise WorkbenchError(
-            f"another runner is using {folder}; wait for it, or choose another --out"
-        ) from None
-    with held:
-        yield
+    return 1 if design.uses_all_cores else available_cores()
 
 
 class _Runner:
@@ -132,7 +106,7 @@ class _Runner:
         if scheduler:
             from workbench.study.cluster import ClusterExecutor
 
-            executor = ClusterExecutor(scheduler)
+            executor = ClusterExecutor(scheduler, one_a_worker=design.uses_all_cores)
         else:
             executor = LocalExecutor(workers)
         self.executor = resources.enter_context(closing(executor))
@@ -141,18 +115,13 @@ class _Runner:
         """Register the design, and move another design's outputs out of its way."""
         design, previous = self.design, self.store.current_design()
         lines = {instance.digest: instance.text for instance in design.instances}
+        causes = repeated_runs(design, self.store) if self.progress else []
         self.number = self.store.begin_design(design.description(), lines)
-        if previous not in (None, self.number):
-            archive = folder / "earlier" / f"design-{previous}"
-            # Folders of these names are ours only if a report was written here.
-            reported = ("figures", "tables") * (folder / "summary.txt").exists()
-            for name in filter(lambda name: (folder / name).exists(), (*_OUTPUTS, *reported)):
-                archive.mkdir(parents=True, exist_ok=True)
-                shutil.rmtree(archive / name, ignore_errors=True)
-                (folder / name).replace(archive / name)
+        if previous is not None and previous != self.number:
+            archive_outputs(folder, previous)
         stored = sum(key in self.scores for key in design.keys)
         if self.progress:
-            racing = "up to " * (design.study.head.design == "race")
+            racing = "up to " if design.study.head.design == "race" else ""
             message = (
                 f"{design.study.head.name}: {racing}{len(design):,} runs, {stored:,} already stored"
             )
@@ -160,7 +129,7 @@ class _Runner:
                 message += (
                     f"; {others:,} other runs (another budget, instance or solver) are kept apart"
                 )
-            print(message, file=sys.stderr)
+            print(message, *causes, sep="\n", file=sys.stderr)
 
     def run(self) -> None:
         if self.design.study.head.design == "full":

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from workbench.errors import InputError, unknown
 from workbench.solvers.registry import find_solver
-from workbench.solvers.sources import source_digest
 from workbench.study.grids import digest, grid, grid_size, varying_keys
-from workbench.study.jobs import Method
-from workbench.study.own_solvers import RUN_VALUES, command_digest, function_digest, split_command
+from workbench.study.identity.package_code import Parts
+from workbench.study.identity.solver_code import code_of
+from workbench.study.own_solvers import Method, check_own_solver, split_command
 from workbench.study.specification import Budget, Specification
 from workbench.study.store import RESULT_COLUMNS
 
@@ -21,8 +21,11 @@ class Setting(NamedTuple):
     factors: dict[str, Any]
     method: Method
     budget: Budget
-    #: By problem: what identifies the solver and its parameters, and a hash of its code.
-    identities: dict[str, tuple[str, str]]
+    #: By problem: what identifies the solver and its parameters.
+    identities: dict[str, str]
+    #: By problem: the parts of the solver's code, and one hash of them.
+    code: dict[str, Parts]
+    code_digests: dict[str, str]
     uses_all_cores: bool
 
 
@@ -39,19 +42,20 @@ def build_settings(study: Specification, problems: list[str], taken: list[str]) 
     settings = []
     for group, table in zip(study.groups("solver"), tables, strict=True):
         command = split_command(group["command"]) if "command" in group else None
-        own_code: dict[str, str] = {}
+        sources: dict[str, tuple[dict[str, Parts], dict[str, str]]] = {}
         for values in grid(table):
             name = str(values["name"])
             parameters = {k: v for k, v in values.items() if k != "name" and "." not in k}
             limits = {k.removeprefix("budget."): v for k, v in values.items() if "." in k}
-            method = Method(name, parameters, command, str(study.folder))
-            if method.is_own and name not in own_code:
-                own_code[name] = digest(_own_digest(method, study), group.get("version"))
-            identities = {p: _identity(method, p, own_code.get(name)) for p in problems}
+            method = Method(name, parameters, command, str(study.folder), group.get("version"))
+            identities = {problem: _identity(method, problem) for problem in problems}
+            if name not in sources:
+                sources[name] = _source(method, problems)
             values["name"] = _label(group, name)
             factors = {column: _level(values.get(key)) for key, column in columns.items()}
             parallel = not method.is_own and find_solver(problems[0], name).uses_all_cores
-            settings.append(Setting(factors, method, _budget(limits), identities, parallel))
+            budget = _budget(limits)
+            settings.append(Setting(factors, method, budget, identities, *sources[name], parallel))
     return settings
 
 
@@ -109,19 +113,17 @@ def _budget(limits: dict[str, Any]) -> Budget:
     return Budget.parse(limits, "[budget] key")
 
 
-def _own_digest(method: Method, study: Specification) -> str:
-    names = list(method.parameters)
-    if reserved := [name for name in names if name in (*RUN_VALUES, "instance", "python")]:
-        raise InputError(f"'{reserved[0]}' is set by the study, and cannot be a solver's parameter")
-    if method.command:
-        return command_digest(method.command, study.folder, names)
-    return function_digest(method.name, study.folder, names)
+def _source(method: Method, problems: list[str]) -> tuple[dict[str, Parts], dict[str, str]]:
+    if method.is_own:
+        check_own_solver(method)
+    code = {problem: code_of(method, problem) for problem in problems}
+    return code, {problem: digest(parts) for problem, parts in code.items()}
 
 
-def _identity(method: Method, problem: str, own_code: str | None) -> tuple[str, str]:
-    if own_code:
-        return digest(method.name, method.parameters), own_code
+def _identity(method: Method, problem: str) -> str:
+    if method.is_own:
+        return digest(method.name, method.parameters)
     solver = find_solver(problem, method.name)
     # Stating a default does not make a run a different one.
     parameters = solver.parameters(method.parameters).model_dump(exclude_defaults=True)
-    return digest(method.name, parameters), source_digest(solver.module_name)
+    return digest(method.name, parameters)

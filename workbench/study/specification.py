@@ -17,6 +17,10 @@ from workbench.study.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
 _TABLES = ("instances", "solver", "budget", "race", "report")
+_COMPLETING_KEYS = {
+    "solver": ("name", "command"),
+    "instances": ("problem", "files", "graphs", "set", "rows"),
+}
 _EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
 
 
@@ -100,13 +104,16 @@ def load_specification(
         folder = path.parent
     with naming(path and study):
         for key, value in parse_overrides(overrides).items():
-            _override(data, key, value)
+            if isinstance(overrides, Mapping) and _is_partial_table(key, value):
+                _merge(data, key, value)
+            else:
+                _override(data, key, value)
         return specification_of(data, folder)
 
 
 def study_path(study: str | Path) -> Path:
     """Return the file of a study that is given by path or by name."""
-    path = Path(study).expanduser()
+    path = Path(str(study)).expanduser()
     if path.is_file() or path.suffix or str(study) != path.name:
         return path.resolve()
     if str(study) not in shipped_studies():
@@ -143,6 +150,23 @@ def _groups(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
     if not all(isinstance(group, dict) for group in groups):
         raise InputError(f"'{table}' must be a table: write [{table}] on a line, then its keys")
     return groups
+
+
+def _is_partial_table(key: str, value: Any) -> bool:
+    """Say whether a nested override only changes some keys. A complete table stands alone."""
+    if key not in _TABLES or not isinstance(value, Mapping):
+        return False
+    return not any(name in value for name in _COMPLETING_KEYS.get(key, ()))
+
+
+def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
+    for key, value in values.items():
+        if str(key).isdigit() and isinstance(value, Mapping):  # One of several [[tables]].
+            _merge(data, f"{table}.{key}", value)
+        else:
+            _override(data, f"{table}.{key}", value)
+    if table == "budget":  # Each kind of budget has pushed out the one before it.
+        data["budget"] = {**next(iter(_groups(data, "budget")), {}), **values}
 
 
 def _override(data: dict[str, Any], dotted: str, value: Any) -> None:

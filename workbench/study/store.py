@@ -1,6 +1,6 @@
 """`study.db`: every run ever made in a folder, and each design that asked for them.
 
-Only the driver writes, with SQLite's rollback journal, which is safe on network drives too.
+Only the driver writes, with SQLite's rollback journal. The SQL suits SQLite 3.26 (RHEL 8).
 """
 
 import json
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, WorkbenchError
+from workbench.study.folder import cannot_lock
 from workbench.study.grids import digest
 from workbench.study.jobs import Record
 
@@ -55,6 +56,8 @@ def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
             yield Store(connection)
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorname", "")
+        if code in ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_BUSY"):
+            raise cannot_lock(folder, error) from None
         if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
             raise WorkbenchError(
                 f"cannot write {path}: the disk is full or failing ({error}). "
@@ -107,11 +110,41 @@ class Store:
                 "INSERT OR IGNORE INTO designs VALUES (NULL, ?, ?, ?, ?, 0, NULL)",
                 (key, json.dumps(description), json.dumps(versions), created),
             )
-            return database.execute(
+            database.execute(
                 "UPDATE designs SET last_used = (SELECT max(last_used) + 1 FROM designs) "
-                "WHERE digest = ? RETURNING id",
+                "WHERE digest = ?",
                 (key,),
-            ).fetchall()[0][0]
+            )
+            return database.execute("SELECT id FROM designs WHERE digest = ?", (key,)).fetchone()[0]
+
+    def descriptions(self) -> dict[int, dict[str, Any]]:
+        """Return what is kept of each design, by its number."""
+        rows = self.connection.execute("SELECT id, description FROM designs")
+        return {number: json.loads(text) for number, text in rows}
+
+    def line_texts(self) -> dict[str, str]:
+        """Return each instance in the JSON line format, by its digest."""
+        return dict(self.connection.execute("SELECT digest, line FROM instances"))
+
+    def runs_by_seed(self) -> dict[int, tuple[int, int]]:
+        """Return the design and the setting that last asked for a finished run of each seed."""
+        rows = self.connection.execute(
+            "SELECT seed, cells.design, setting FROM cells JOIN runs USING (key) "
+            "JOIN designs ON designs.id = cells.design WHERE status != 'failed' ORDER BY last_used"
+        )
+        return {seed: (design, setting) for seed, design, setting in rows}
+
+    def best_objectives(self) -> dict[str, float]:
+        """Return the lowest objective that any design has found, by the instance's digest."""
+        descriptions = self.descriptions()
+        best: dict[str, float] = {}
+        for design, position, objective in self.connection.execute(
+            "SELECT cells.design, instance, min(objective) FROM cells JOIN runs USING (key) "
+            "WHERE objective IS NOT NULL GROUP BY cells.design, instance"
+        ):
+            instance = descriptions[design]["instances"][position]["digest"]
+            best[instance] = min(objective, best.get(instance, objective))
+        return best
 
     def add_cells(self, design: int, cells: Iterable[tuple[Any, ...]]) -> None:
         """Note a design's runs: position, instance, setting, replication, seed, key."""

@@ -54,12 +54,19 @@ def parse_overrides(overrides: Overrides) -> dict[str, Any]:
     """Accept a mapping, a list of "key=value", or one text with semicolons between those."""
     if isinstance(overrides, Mapping):
         return dict(overrides)
-    if isinstance(overrides, str):
-        overrides = re.split(r"[;,\s]\s*(?=[A-Za-z_][\w.]*\s*=(?![^{]*}))", overrides)
     pairs = {}
-    for item in filter(str.strip, overrides or ()):
+    for item in split_overrides(overrides):
         key, equals, value = item.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set takes KEY=VALUE, not '{item}'")
         pairs[key.strip()] = parse_value(value.rstrip("; "))
     return pairs
+
+
+def split_overrides(overrides: Iterable[str] | str | None) -> list[str]:
+    """Return one "key=value" text for each override."""
+    if isinstance(overrides, str):
+        overrides = re.split(r"[;,\s]\s*(?=[A-Za-z_][\w.]*\s*=(?![^{]*}))", overrides)
+    if not isinstance(overrides, Iterable | None):
+        raise InputError(f"overrides must be KEY=VALUE text or a mapping, not {overrides!r}")
+    return [item for item in map(str, overrides or ()) if item.strip()]

@@ -25,7 +25,8 @@ class CrewModel:
         self.x = [
             {seat: mip.binary("x", task, *seat) for seat in self.seats} for task in self.tasks
         ]
-        self.start = [mip.number("start", task, most=line.cycle_ticks) for task in self.tasks]
+        self.clock = mip.clock(line.cycle_ticks)
+        self.start = [mip.number("start", task, most=self.clock.cycle) for task in self.tasks]
 
     def at(self, task: int, station: int) -> Any:
         return self.mip.total(self.x[task][station, worker] for worker in self.workers)
@@ -72,7 +73,8 @@ class CrewModel:
         station, worker = np.array(seats).T
         times = times_under(crews[station])
         middles = [
-            start.solution_value() + time / 2 for start, time in zip(self.start, times, strict=True)
+            start.solution_value() + time / 2
+            for start, time in zip(self.start, self.clock.times(times), strict=True)
         ]
         schedule = left_shifted(self.line, Schedule(station, worker, station), times, middles)
         return balance_of(self.line, schedule)

@@ -1,6 +1,6 @@
 """How `auto` divides its time between heuristics and CP-SAT on lines with crews."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from workbench.solvers.cp import Formulation, improve_with_cp
@@ -14,7 +14,7 @@ _TINY = 12
 def alternate(
     incumbent: Incumbent[Any],
     new_heuristic: Callable[[int], Callable[[], None]],
-    formulate: Callable[[Any], Formulation],
+    models: Sequence[Callable[[Any], Formulation]],
     reach: int,
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
@@ -24,12 +24,19 @@ def alternate(
     """
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
-        improve_with_cp(incumbent, formulate)
+        _try_each(incumbent, models, incumbent.remaining)
     if not incumbent.remaining or incumbent.search.solver == "cpsat":
         return
     jobs = [new_heuristic(stream) for stream in range(available_cores())]
     seconds, size = incumbent.remaining, tasks / reach
     if size <= 0.7 or 9 * size**3 <= seconds:
         incumbent.phase(jobs, min(0.12 * seconds, 2.5 * size**3 * max(1, seconds / 60)))
-        improve_with_cp(incumbent, formulate, 0.72 * seconds)
+        _try_each(incumbent, models, 0.72 * seconds)
     incumbent.phase(jobs)
+
+
+def _try_each(
+    incumbent: Incumbent[Any], models: Sequence[Callable[[Any], Formulation]], seconds: float
+) -> None:
+    for formulate in models:
+        improve_with_cp(incumbent, formulate, seconds / len(models))

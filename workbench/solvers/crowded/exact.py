@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from workbench.lines import CrowdedLine
+from workbench.solvers.costs import Prices
 from workbench.solvers.crews.annealer import Annealer
 from workbench.solvers.crews.phases import alternate
 from workbench.solvers.crews.schedule import Schedule, balance_of
 from workbench.solvers.crews.workload import Windows, Workload, cost_of, new_workload
-from workbench.solvers.crowded.cp_model import formulate
+from workbench.solvers.crowded.cp_model import formulations
 from workbench.solvers.crowded.rules import best_of_rules, times_by_crew
 from workbench.solvers.incumbent import Incumbent
 from workbench.solvers.search import NoParameters, Outcome, Search
@@ -21,15 +22,15 @@ _MOVES_A_TASK = (100, 20_000)
 
 def solve(line: CrowdedLine, _: NoParameters, search: Search) -> Outcome:
     """Annealing squeezes out one station at a time, and CP-SAT proves that no more can go."""
-    incumbent: Incumbent[Schedule] = Incumbent(line, search)
+    incumbent: Incumbent[Schedule] = Incumbent(line, search, partial(balance_of, line), Prices())
     free = np.zeros(len(line.graph), np.int64)
     load = new_workload(line.graph, times_by_crew(line), free, 1, line.cycle_ticks)
     start, windows = best_of_rules(line, search), Windows(line.graph, load)
     incumbent.offer(cost_of(load, start), start)
     incumbent.prove(windows.fewest_stations)
-    model = partial(formulate, load, windows, incumbent)
-    alternate(incumbent, partial(_heuristic, load, incumbent), model, _CP_REACH)
-    return incumbent.outcome(partial(balance_of, line))
+    models = formulations(load, windows, incumbent)
+    alternate(incumbent, partial(_heuristic, load, incumbent), models, _CP_REACH)
+    return incumbent.outcome()
 
 
 def _heuristic(load: Workload, incumbent: Incumbent[Schedule], stream: int) -> Callable[[], None]:

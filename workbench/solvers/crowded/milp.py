@@ -23,12 +23,15 @@ def solve(line: CrowdedLine, parameters: Parameters, search: Search) -> Outcome:
 
 
 def _formulate(line: CrowdedLine, stations: int, mip: Mip) -> Callable[[], Balance]:
-    times, cycle = times_by_crew(line), line.cycle_ticks
-    model, big = CrewModel(mip, line, stations, len(times)), cycle + int(times.max())
+    ticks = times_by_crew(line)
+    model = CrewModel(mip, line, stations, len(ticks))
+    times = [model.clock.times(row) for row in ticks]
+    cycle = model.clock.cycle
+    big = cycle + max(times[-1])
     sizes = _count_crews(model)
 
     def time(task: int, station: int) -> Any:
-        return mip.total(int(times[k, task]) * sizes[station, k] for k in model.workers)
+        return mip.total(times[k][task] * sizes[station, k] for k in model.workers)
 
     model.assign_each_task_once()
     for task in model.tasks:
@@ -38,7 +41,7 @@ def _formulate(line: CrowdedLine, stations: int, mip: Mip) -> Callable[[], Balan
     model.keep_precedence(time, big)
     model.one_task_at_a_time(time, big)
     mip.minimise(model.station_count())
-    return lambda: model.balance(lambda crews: times[crews - 1, model.tasks])
+    return lambda: model.balance(lambda crews: ticks[crews - 1, model.tasks])
 
 
 def _count_crews(model: CrewModel) -> dict[tuple[int, int], Any]:

@@ -48,7 +48,9 @@ def times_by_crew(line: CrowdedLine) -> np.ndarray:
 
 def best_of_rules(line: CrowdedLine, search: Search) -> Schedule:
     """Return the shortest line of the four rules, as a start for other solvers."""
-    return min((apply_rule(line, rule, search) for rule in RULES), key=lambda s: s.station.max())
+    schedules = [apply_rule(line, RULES[0], search)]
+    schedules += (apply_rule(line, rule, search) for rule in RULES[1:] if search.remaining)
+    return min(schedules, key=lambda schedule: schedule.station.max())
 
 
 def apply_rule(line: CrowdedLine, rule: str, search: Search) -> Schedule:

@@ -34,7 +34,7 @@ def _formulate(serial: SerialLine, stations: int, mip: Mip) -> Callable[[], Bala
                 for task, placed in model.candidates(station).items()
                 if serial.times[task, product] or not serial.times[task].any()
             ]
-            mip.require(model.load(station, product) <= cycle)
+            mip.require(model.load(station, product) <= model.clock.cycle)
             mip.require(mip.total(own) <= len(own) * uses[product])
         mip.require(mip.total(uses) == len(models) * opened[station])
     mip.minimise(mip.total(opened))

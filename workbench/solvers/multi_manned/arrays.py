@@ -10,7 +10,7 @@ import numpy as np
 from workbench.lines import MultiMannedLine
 from workbench.lines.quantities import Number, exact
 from workbench.solvers.arcs import Arcs, arcs_of
-from workbench.solvers.costs import whole_units
+from workbench.solvers.costs import Prices, whole_units
 
 
 class Arrays(NamedTuple):
@@ -25,15 +25,16 @@ class Arrays(NamedTuple):
 
 
 @lru_cache(maxsize=32)  # A study solves the same few lines thousands of times.
-def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Fraction]:
-    """Return the arrays, and the score that one unit of their costs stands for."""
+def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
+    """Return the arrays, and the prices of a station and of each task's worker."""
     tasks = len(line.graph)
     if line.objective == "time":
         amounts = [Fraction(1, tasks + 1), *[Fraction(1)] * tasks]
     else:
         cycle, equipment = exact(line.cycle), exact(line.worker_cost)
         amounts = [exact(line.station_cost), *(cycle * exact(w) + equipment for w in line.wages)]
-    (station_cost, *pay), unit = whole_units(amounts, 2 * tasks)
+    prices = whole_units(amounts, 2 * tasks)
+    station_cost, *pay = prices.rounded
     arrays = Arrays(
         arcs_of(line.graph),
         np.array(line.ticks(line.times), np.int64),
@@ -42,12 +43,12 @@ def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Fraction]:
         line.cycle_ticks,
         min(line.max_workers, tasks),
     )
-    return arrays, unit
+    return arrays, prices
 
 
 def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
     """Return the function that turns a kernel's cost into the line's objective."""
-    unit = arrays_of(line)[1]
+    unit = arrays_of(line)[1].unit
     return lambda cost: line.objective_of(int(cost) * unit)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.solvers.cp import Formulation, keep_building
+from workbench.solvers.cp import Formulation, arcs_in_time, keep_building
 from workbench.solvers.crews.schedule import Schedule
 from workbench.solvers.crews.workload import Windows, Workload, cost_of
 from workbench.solvers.incumbent import Incumbent
@@ -23,8 +23,7 @@ def formulate(
     line.give_each_task_a_leader()
     line.limit_crews()
     line.need_leaders_for_the_work()
-    wages = sum(int(pay) * leads for pay, leads in zip(load.pay, line.leads, strict=True))
-    return Formulation(load.station_cost * line.length + wages, line.read)
+    return Formulation([line.length, *line.leads], line.read)
 
 
 class _Model:
@@ -46,7 +45,8 @@ class _Model:
         )
         self.times, self.stride = load.times[0].tolist(), load.cycle + 1
         self.windows = [windows.of(task, stations) for task in range(len(self.times))]
-        self.by_pay = np.lexsort((-load.times[0], -load.pay)).tolist()
+        pay = incumbent.prices.exact[1:]
+        self.by_pay = sorted(range(len(pay)), key=lambda task: (-pay[task], -self.times[task]))
         self.length = model.new_int_var(windows.fewest_stations, stations, "stations")
         self.station = [model.new_int_var(window[0], window[-1], "") for window in self.windows]
         self.start = [model.new_int_var(0, load.cycle - time, "") for time in self.times]
@@ -54,11 +54,12 @@ class _Model:
         self.leads = [model.new_bool_var("") for _ in self.times]
         self.follows = [{task: leads} for task, leads in enumerate(self.leads)]
         for task, clock in enumerate(self.clock):
+            keep_building(incumbent)
             model.add(clock == self.stride * self.station[task] + self.start[task])
             model.add(self.station[task] + int(windows.after[task]) < self.length)
 
     def keep_precedence(self) -> None:
-        for first, second in self.graph.arcs:
+        for first, second in arcs_in_time(self.incumbent):
             self.model.add(self.station[first] <= self.station[second])
             self.model.add(self.clock[first] + self.times[first] <= self.clock[second])
 

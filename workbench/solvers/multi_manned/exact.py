@@ -27,8 +27,8 @@ _TOLERANCE = 1.04
 
 def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     """Beam searches give lines their shape, annealing refines them, and CP-SAT proves them."""
-    incumbent: Incumbent[Schedule] = Incumbent(line, search, arrays_of(line)[1])
-    arrays = arrays_of(line)[0]
+    arrays, prices = arrays_of(line)
+    incumbent: Incumbent[Schedule] = Incumbent(line, search, partial(balance_of, line), prices)
     incumbent.offer(*best_of_rules(line, search))
     times = np.tile(arrays.times, (arrays.crew, 1))
     load = new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
@@ -39,8 +39,8 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
         stations = max(windows.fewest_stations, most_stations(arrays, int(incumbent.cost) - 1))
         return cp_model.formulate(load, windows, stations, incumbent, model)
 
-    alternate(incumbent, partial(_heuristic, arrays, load, incumbent), formulate, _CP_REACH)
-    return incumbent.outcome(partial(balance_of, line))
+    alternate(incumbent, partial(_heuristic, arrays, load, incumbent), [formulate], _CP_REACH)
+    return incumbent.outcome()
 
 
 def _heuristic(

@@ -79,7 +79,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     arrays, tasks, size = arrays_of(line)[0], len(line.graph), parameters.population
     pool, seeded = np.zeros((2 * size, tasks), TASK), 0
     if parameters.initial == "seeded":
-        seeds = priority_lists(line, parameters.worker_choice)[:size]
+        seeds = priority_lists(line, parameters.worker_choice, search)[:size]
         pool[: (seeded := len(seeds))] = seeds
     options = _Options(
         seeded,

@@ -5,8 +5,9 @@ A worker's cost includes any cost per worker, and is the same for all under the 
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from workbench.lines import Balance, MultiMannedLine
+from workbench.lines import Balance, MultiMannedLine, measure
 from workbench.solvers.crews.mip import CrewModel
 from workbench.solvers.crews.schedule import balance_of
 from workbench.solvers.mip import Mip, Parameters, solve_mip
@@ -16,24 +17,27 @@ from workbench.solvers.search import Outcome, Search
 
 
 def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
-    cost, start = best_of_rules(line, search)
-    formulate = partial(_formulate, line, most_stations(arrays_of(line)[0], cost))
-    return solve_mip(line, formulate, parameters, search, balance_of(line, start))
+    arrays, prices = arrays_of(line)
+    start = balance_of(line, best_of_rules(line, search)[1])
+    stations = most_stations(arrays, int(measure(line, start).score / prices.unit))
+    return solve_mip(line, partial(_formulate, line, stations), parameters, search, start)
 
 
 def _formulate(line: MultiMannedLine, stations: int, mip: Mip) -> Callable[[], Balance]:
-    arrays, unit = arrays_of(line)
-    times, cycle = arrays.times.tolist(), arrays.cycle
+    arrays, prices = arrays_of(line)
     model = CrewModel(mip, line, stations, arrays.crew)
+    times = model.clock.times(arrays.times)
+    cycle = model.clock.cycle
+    station_cost, *pay = mip.prices(prices)
     model.assign_each_task_once()
     for task in model.tasks:
         mip.require(model.start[task] + times[task] <= cycle)
     model.keep_precedence(lambda task, _: times[task], cycle)
     model.one_task_at_a_time(lambda task, _: times[task], cycle)
     _use_workers_in_order(model)
-    wages = _pay_highest_wage(model, arrays.pay.tolist())
-    mip.minimise(arrays.station_cost * model.station_count() + wages, unit)
-    return lambda: model.balance(lambda _: times)
+    wages = _pay_highest_wage(model, pay)
+    mip.minimise(station_cost * model.station_count() + wages)
+    return lambda: model.balance(lambda _: arrays.times)
 
 
 def _use_workers_in_order(model: CrewModel) -> None:
@@ -43,7 +47,7 @@ def _use_workers_in_order(model: CrewModel) -> None:
             model.mip.require(model.held_by(station, worker) <= len(model.tasks) * previous)
 
 
-def _pay_highest_wage(model: CrewModel, pay: list[int]) -> object:
+def _pay_highest_wage(model: CrewModel, pay: list[float]) -> Any:
     rates = {seat: model.mip.number("pay", *seat) for seat in model.seats}
     for task in model.tasks:
         for seat, rate in rates.items():

@@ -6,12 +6,12 @@ from typing import get_args
 import numpy as np
 
 from workbench.lines import MultiMannedLine
-from workbench.lines.quantities import millionths
 from workbench.settings import Settings
 from workbench.solvers.arcs import TASK, highest_first
-from workbench.solvers.crews.schedule import Schedule, balance_of, empty_schedule
+from workbench.solvers.crews.schedule import Schedule, balance_of
 from workbench.solvers.multi_manned.arrays import Arrays, arrays_of
 from workbench.solvers.multi_manned.decoder import WorkerChoice, decode, new_decoder
+from workbench.solvers.multi_manned.dynamic_rules import apply_dynamic_rule
 from workbench.solvers.search import Outcome, Search
 
 STATIC_RULES = ("max-d", "max-r", "max-f", "max-kt", "min-kt")
@@ -26,8 +26,8 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     """Build one line with the rule that `search.solver` names."""
     search.evaluations = 1
     if search.solver in DYNAMIC_RULES:
-        schedule = _dynamic_rule(line, search.solver, parameters.worker_choice)[0]
-        return Outcome(balance_of(line, schedule))
+        built = apply_dynamic_rule(line, search.solver, parameters.worker_choice, search)
+        return Outcome(balance_of(line, built.schedule))
     arrays = arrays_of(line)[0]
     decoder = new_decoder(arrays, parameters.worker_choice)
     priorities = _static_priorities(line, search.solver)
@@ -36,12 +36,19 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     return Outcome(balance_of(line, decoder.schedule))
 
 
-@lru_cache(maxsize=32)
-def priority_lists(line: MultiMannedLine, worker_choice: WorkerChoice) -> np.ndarray:
+def priority_lists(
+    line: MultiMannedLine, worker_choice: WorkerChoice, search: Search
+) -> np.ndarray:
     """Return one priority list a rule. A dynamic rule's is the order in which it placed tasks."""
-    static = [_static_priorities(line, rule) for rule in STATIC_RULES]
-    dynamic = [_dynamic_rule(line, rule, worker_choice)[1] for rule in DYNAMIC_RULES]
-    return np.array(static + dynamic, TASK)
+    dynamic = [
+        apply_dynamic_rule(line, rule, worker_choice, search).order for rule in DYNAMIC_RULES
+    ]
+    return np.array([*_static_lists(line), *dynamic], TASK)
+
+
+@lru_cache(maxsize=32)  # A study solves the same few lines thousands of times.
+def _static_lists(line: MultiMannedLine) -> list[np.ndarray]:
+    return [_static_priorities(line, rule) for rule in STATIC_RULES]
 
 
 def _static_priorities(line: MultiMannedLine, rule: str) -> np.ndarray:
@@ -62,53 +69,14 @@ def _static_priorities(line: MultiMannedLine, rule: str) -> np.ndarray:
     return highest_first(np.array(values[rule]))
 
 
-def _dynamic_rule(
-    line: MultiMannedLine, rule: str, worker_choice: WorkerChoice
-) -> tuple[Schedule, list[int]]:
-    """Place the best pair of task and worker, again and again; return the line and the order."""
-    arrays, graph = arrays_of(line)[0], line.graph
-    times, wages = arrays.times, np.array([millionths(wage) for wage in line.wages], float)
-    schedule, order = empty_schedule(len(graph)), list[int]()
-    waiting = arrays.arcs.in_degree.astype(int)
-    station = 0
-    while len(order) < len(graph):
-        free_at, rates = np.zeros(arrays.crew, int), np.zeros(arrays.crew)
-        release, working = np.zeros(len(graph), int), 0
-        while True:
-            # Rows are workers (those at work and one more, as the rest are alike); columns, tasks.
-            tasks, crew = np.flatnonzero(waiting == 0), min(working + 1, arrays.crew)
-            starts = np.maximum(release[tasks], free_at[:crew, None])
-            fits = starts + times[tasks] <= arrays.cycle
-            if worker_choice == "fill" and working < crew:
-                fits[working] &= ~fits[:working].any(axis=0)
-            if not fits.any():
-                break
-            raises = wages[tasks] - rates[:crew, None]
-            if rule == "min-kts":
-                values = np.abs(raises)
-            else:
-                cycle = millionths(line.cycle) / line.tick
-                values = np.maximum(raises, 0) * cycle - times[tasks] * wages[tasks]
-            best = fits & (values == values[fits].min())
-            prompt = best & (starts == free_at[:crew, None])
-            worker, column = np.argwhere(prompt if prompt.any() else best)[0]
-            task, start = int(tasks[column]), starts[worker, column]
-            schedule.station[task], schedule.worker[task] = station, worker
-            schedule.start[task], free_at[worker] = start, start + times[task]
-            rates[worker], working = max(rates[worker], wages[task]), max(working, int(worker) + 1)
-            successors = list(graph.successors[task])
-            waiting[[task, *successors]] -= 1
-            release[successors] = np.maximum(release[successors], free_at[worker])
-            order.append(task)
-        station += 1
-    return schedule, order
-
-
 def best_of_rules(line: MultiMannedLine, search: Search) -> tuple[int, Schedule]:
     """Return the cheapest line of the static rules, and its cost, as a start for other solvers."""
-    arrays, found = arrays_of(line)[0], []
+    arrays = arrays_of(line)[0]
+    found: list[tuple[int, Schedule]] = []
     _load_decoder(arrays, search)
-    for priorities in (_static_priorities(line, rule) for rule in STATIC_RULES):
+    for priorities in _static_lists(line):
+        if found and not search.remaining:
+            break
         for choice in get_args(WorkerChoice):
             decoder = new_decoder(arrays, choice)
             found.append((decode(arrays, decoder, priorities), decoder.schedule))

@@ -8,7 +8,8 @@ import numpy as np
 
 from workbench.lines import Line, lower_bound
 from workbench.lines.quantities import MILLION
-from workbench.solvers.cp import Formulation, improve_with_cp, keep_building
+from workbench.solvers.costs import Prices
+from workbench.solvers.cp import Formulation, arcs_in_time, improve_with_cp, keep_building
 from workbench.solvers.incumbent import Incumbent
 from workbench.solvers.search import NoParameters, Outcome, Search, available_cores
 from workbench.solvers.serial import beam, layers
@@ -26,16 +27,16 @@ def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
     """
     serial = SerialLine(line, search)
     unit = Fraction(line.tick, MILLION) if serial.stations else Fraction(1)
-    incumbent: Incumbent[np.ndarray] = Incumbent(line, search, unit)
+    incumbent: Incumbent[np.ndarray] = Incumbent(line, search, serial.balance, Prices((1,), unit))
     start = serial.start()
     incumbent.offer(serial.cost(start), start)
     incumbent.count(1)
-    incumbent.prove(int(lower_bound(line) / unit))
+    incumbent.prove_score(lower_bound(line))
     if search.solver == "cpsat":
         improve_with_cp(incumbent, partial(_formulate, serial, incumbent))
     elif incumbent.remaining:
         _run_beams(serial, incumbent)
-    return incumbent.outcome(serial.balance)
+    return incumbent.outcome()
 
 
 def _run_beams(serial: SerialLine, incumbent: Incumbent[np.ndarray]) -> None:
@@ -107,7 +108,7 @@ def _formulate(serial: SerialLine, incumbent: Incumbent[np.ndarray], model: Any)
             loads[station].append((task, here))
         if not serial.stations:
             model.add(station_of[task] + stations - window.stop < objective)
-    for first, second in serial.graph.arcs:
+    for first, second in arcs_in_time(incumbent):
         model.add(station_of[first] <= station_of[second])
     for load in loads:
         keep_building(incumbent)
@@ -121,4 +122,4 @@ def _formulate(serial: SerialLine, incumbent: Incumbent[np.ndarray], model: Any)
         found = np.array([value(station) for station in station_of])
         return serial.cost(found), found
 
-    return Formulation(objective, read)
+    return Formulation([objective], read)

@@ -14,6 +14,8 @@ class AssignmentModel:
 
     def __init__(self, mip: Mip, serial: SerialLine, cycle: int, stations: int) -> None:
         self.mip, self.serial, self.stations = mip, serial, range(stations)
+        self.clock = mip.clock(cycle)
+        self._times = [self.clock.times(column) for column in serial.times.T]
         self.y = [
             {station: mip.binary("y", task, station) for station in window}
             for task, window in enumerate(serial.windows(cycle, stations))
@@ -31,8 +33,8 @@ class AssignmentModel:
         return {task: options[station] for task, options in enumerate(self.y) if station in options}
 
     def load(self, station: int, model: int = 0) -> Any:
-        times = self.serial.times[:, model]
-        return self.mip.total(int(times[task]) * y for task, y in self.candidates(station).items())
+        times = self._times[model]
+        return self.mip.total(times[task] * y for task, y in self.candidates(station).items())
 
     def balance(self) -> Balance:
         return self.serial.balance(np.array([chosen(options) for options in self.y]))

@@ -26,7 +26,7 @@ def _fewest_stations(serial: SerialLine, stations: int, mip: Mip) -> Callable[[]
     model = AssignmentModel(mip, serial, serial.line.cycle_ticks, stations)
     last = mip.number("stations", most=stations, whole=True)
     for station in model.stations:
-        mip.require(model.load(station) <= serial.line.cycle_ticks)
+        mip.require(model.load(station) <= model.clock.cycle)
     for task, successors in enumerate(serial.graph.successors):
         if not successors:
             mip.require(model.station_of(task) <= last)
@@ -36,8 +36,9 @@ def _fewest_stations(serial: SerialLine, stations: int, mip: Mip) -> Callable[[]
 
 def _shortest_cycle(serial: SerialLine, longest: int, mip: Mip) -> Callable[[], Balance]:
     model = AssignmentModel(mip, serial, longest, serial.stations)
-    cycle = mip.number("cycle", most=longest, whole=True)
+    cycle = mip.number("cycle", most=model.clock.cycle, whole=True)
     for station in model.stations:
         mip.require(model.load(station) <= cycle)
-    mip.minimise(cycle, Fraction(serial.line.tick, MILLION))
+    mip.unit = Fraction(model.clock.step * serial.line.tick, MILLION)
+    mip.minimise(cycle)
     return model.balance

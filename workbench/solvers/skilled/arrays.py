@@ -1,6 +1,5 @@
 """A skilled line in whole numbers, and its solutions as balances."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from workbench.errors import listing
 from workbench.lines import Assignment, Balance, SkilledLine
 from workbench.lines.quantities import ceiling, exact, from_millionths
-from workbench.solvers.costs import whole_units
+from workbench.solvers.costs import Prices, whole_units
 from workbench.solvers.search import Outcome
 
 NO_STAFFING = Outcome(
@@ -43,18 +42,18 @@ def empty_plan(tasks: int) -> Plan:
     return Plan(*(np.zeros(tasks, np.int64) for _ in Plan._fields))
 
 
-def arrays_of(line: SkilledLine) -> tuple[Arrays, Fraction]:
-    """Return the arrays, and the cost that one unit of theirs stands for."""
+def arrays_of(line: SkilledLine) -> tuple[Arrays, Prices]:
+    """Return the arrays, and the prices of a station, a helper and each worker."""
     money = [line.station_cost, line.helper_salary, *(worker.salary for worker in line.workers)]
-    (station, helper, *salaries), unit = whole_units(list(map(exact, money)), 3 * len(line.graph))
+    prices = whole_units(list(map(exact, money)), 3 * len(line.graph))
+    station, helper, *salaries = prices.rounded
     knows = np.zeros((len(line.graph), len(line.workers)), np.int16)
     for column, worker in enumerate(line.workers):
         knows[[line.graph.index[task] for task in worker.skills], column] = 1
     times, reductions = (np.array(line.ticks(t), np.int64) for t in (line.times, line.reductions))
     paid = np.array(salaries, np.int64)
-    return Arrays(
-        times, reductions, knows, paid, station, helper, line.cycle_ticks, line.places
-    ), unit
+    arrays = Arrays(times, reductions, knows, paid, station, helper, line.cycle_ticks, line.places)
+    return arrays, prices
 
 
 def evident_obstacle(line: SkilledLine, arrays: Arrays) -> Outcome | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.lines.quantities import ceiling
 from workbench.solvers.arcs import positional_weights
-from workbench.solvers.cp import Formulation, keep_building
+from workbench.solvers.cp import Formulation, arcs_in_time, keep_building
 from workbench.solvers.incumbent import Incumbent
 from workbench.solvers.skilled.arrays import Arrays, Plan, cost_of, most_stations
 
@@ -20,7 +20,7 @@ def formulate(arrays: Arrays, incumbent: Incumbent[Plan], model: Any) -> Formula
     line.place_tasks()
     line.limit_stations()
     line.staff_stations()
-    return Formulation(line.cost(), line.read, ("core", "no_lp"))
+    return Formulation(line.counts(), line.read, ("core", "no_lp"))
 
 
 class _Model:
@@ -63,7 +63,7 @@ class _Model:
                 model.add_implication(placed, self.opened[station + after[task]])
             positions.append(model.new_int_var(0, stations - 1, ""))
             model.add(positions[task] == sum(k * placed for k, placed in self.placed[task].items()))
-        for first, second in self.graph.arcs:
+        for first, second in arcs_in_time(self.incumbent):
             model.add(positions[first] <= positions[second])
 
     def limit_stations(self) -> None:
@@ -98,16 +98,9 @@ class _Model:
             for station, placed in options.items():
                 model.add_bool_or([~placed, *(posts[station] for posts in able)])
 
-    def cost(self) -> Any:
-        arrays = self.arrays
-        salaries = sum(
-            int(pay) * hired for pay, hired in zip(arrays.salaries, self.hired, strict=True)
-        )
-        return (
-            arrays.station_cost * sum(self.opened)
-            + salaries
-            + arrays.helper_salary * sum(self.helper)
-        )
+    def counts(self) -> list[Any]:
+        """Return how many stations and helpers are paid, and whether each worker is."""
+        return [sum(self.opened), sum(self.helper), *self.hired]
 
     def read(self, value: Any) -> tuple[int, Plan]:
         station = np.array(

@@ -18,7 +18,7 @@ from workbench.solvers.skilled.arrays import (
     evident_obstacle,
 )
 from workbench.solvers.skilled.cp_model import formulate
-from workbench.solvers.tally import DONE
+from workbench.solvers.tally import DONE, halt
 
 _CP_REACH = 40
 _GENERATIONS_A_SLICE = 1000
@@ -26,11 +26,11 @@ _GENERATIONS_A_SLICE = 1000
 
 def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
     """Run the paper's GA, first with this very seed, and let CP-SAT improve or prove its line."""
-    arrays, unit = arrays_of(line)
+    arrays, prices = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
-    incumbent: Incumbent[Plan] = Incumbent(line, search, unit)
-    incumbent.prove(int(lower_bound(line) / unit))
+    incumbent: Incumbent[Plan] = Incumbent(line, search, partial(balance_of, line, arrays), prices)
+    incumbent.prove_score(lower_bound(line))
     model = partial(formulate, arrays, incumbent)
     if search.solver == "auto":
         seeds = count(search.seed)
@@ -41,8 +41,8 @@ def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
         if incumbent.solution and len(line.graph) > _CP_REACH * (incumbent.remaining / 10) ** 0.3:
             incumbent.phase([evolve] * available_cores())
     improve_with_cp(incumbent, model)
-    outcome = incumbent.outcome(partial(balance_of, line, arrays))
-    return NO_STAFFING if outcome.infeasible else outcome
+    outcome = incumbent.outcome()
+    return NO_STAFFING if outcome.infeasible and not outcome.balance else outcome
 
 
 def _evolve(
@@ -55,6 +55,7 @@ def _evolve(
     generations = max(1, _GENERATIONS_A_SLICE // len(line.graph))
     while incumbent.remaining:
         run, more = ga.new_run(line, arrays, ga.Parameters(), next_seed(), 2**62), True
+        incumbent.stoppers.append(partial(halt, run.tally))
         while more and incumbent.remaining:
             more = ga.evolve(run, generations)
             if run.best.worker.min() >= 0:

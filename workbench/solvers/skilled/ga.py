@@ -73,12 +73,12 @@ class _State(NamedTuple):
 
 
 def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
-    arrays, unit = arrays_of(line)
+    arrays, prices = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
     state = new_run(line, arrays, parameters, search.seed, search.evaluation_limit(2**62))
-    run_in_slices(search, evolve, state, lambda cost: line.objective_of(int(cost) * unit))
-    unstaffed = line.objective_of(int(state.decoder.penalty) * unit)
+    run_in_slices(search, evolve, state, lambda cost: line.objective_of(int(cost) * prices.unit))
+    unstaffed = line.objective_of(int(state.decoder.penalty) * prices.unit)
     search.trace[:] = [point for point in search.trace if point.value < unstaffed]
     if state.best.worker.min() < 0:
         return Outcome(None, reason="no chromosome could be staffed; the solver auto can settle it")

@@ -4,14 +4,15 @@ Equation 8 is met by leaving out the variables of tasks that a worker cannot do.
 """
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
 from itertools import product
+from math import inf
 from typing import Any
 
 import numpy as np
 
-from workbench.lines import Balance, SkilledLine
+from workbench.lines import Balance, SkilledLine, measure
+from workbench.solvers.costs import Prices
 from workbench.solvers.mip import Mip, Parameters, chosen, solve_mip
 from workbench.solvers.search import Outcome, Search
 from workbench.solvers.skilled import ga
@@ -24,25 +25,28 @@ from workbench.solvers.skilled.arrays import (
     evident_obstacle,
     most_stations,
 )
+from workbench.solvers.tally import run_in_slices
 
 #: Tasks times evaluations of the short GA run that sizes the model.
 _START_WORK = 10_000
 
 
 def solve(line: SkilledLine, parameters: Parameters, search: Search) -> Outcome:
-    arrays, unit = arrays_of(line)
+    arrays, prices = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
     run = ga.new_run(
         line, arrays, ga.Parameters(), search.seed, max(100, _START_WORK // len(line.graph))
     )
+    sizing = Search(search.solver, seconds=search.seconds)
     with search.untimed():
         ga.evolve(run, 0)
-    ga.evolve(run, _START_WORK)
+    run_in_slices(sizing, ga.evolve, run, float)
     start = balance_of(line, arrays, run.best) if run.best.worker.min() >= 0 else None
-    formulate = partial(_formulate, line, arrays, unit, most_stations(arrays, run.tally.best[0]))
+    known = int(measure(line, start).score / prices.unit) if start else inf
+    formulate = partial(_formulate, line, arrays, prices, most_stations(arrays, known))
     outcome = solve_mip(line, formulate, parameters, search, start)
-    return NO_STAFFING if outcome.infeasible else outcome
+    return NO_STAFFING if outcome.infeasible and not outcome.balance else outcome
 
 
 class _Model:
@@ -77,7 +81,10 @@ class _Model:
             self.mip.require(self.mip.total(own) <= len(own) * posted)
 
     def limit_stations(self) -> None:
-        times, reductions = self.arrays.times.tolist(), self.arrays.reductions.tolist()
+        clock = self.mip.clock(self.arrays.cycle)
+        times = clock.times(self.arrays.times)
+        helped = clock.times(self.arrays.times - self.arrays.reductions)
+        reductions = [alone - shortened for alone, shortened in zip(times, helped, strict=True)]
         for station in self.stations:
             here = [
                 (i, seat)
@@ -88,15 +95,16 @@ class _Model:
             work = (
                 times[i] * self.x[i][seat] - reductions[i] * self.z[i][seat] for i, seat in here
             )
-            self.mip.require(self.mip.total(work) <= self.arrays.cycle)
+            self.mip.require(self.mip.total(work) <= clock.cycle)
             held = (self.x[i][seat] + self.z[i][seat] for i, seat in here)
             self.mip.require(self.mip.total(held) <= self.arrays.places)
 
-    def cost(self) -> Any:
-        arrays, total = self.arrays, self.mip.total
-        salaries = total(int(arrays.salaries[seat[1]]) * posted for seat, posted in self.y.items())
+    def cost(self, prices: Prices) -> Any:
+        total = self.mip.total
+        station_cost, helper_salary, *salaries = self.mip.prices(prices)
+        hired = total(salaries[worker] * posted for (_, worker), posted in self.y.items())
         helpers = total(helped for helpings in self.z for helped in helpings.values())
-        return arrays.station_cost * self.length + salaries + arrays.helper_salary * helpers
+        return station_cost * self.length + hired + helper_salary * helpers
 
     def plan(self) -> Plan:
         seats = [chosen(placings) for placings in self.x]
@@ -106,7 +114,7 @@ class _Model:
 
 
 def _formulate(
-    line: SkilledLine, arrays: Arrays, unit: Fraction, stations: int, mip: Mip
+    line: SkilledLine, arrays: Arrays, prices: Prices, stations: int, mip: Mip
 ) -> Callable[[], Balance]:
     model = _Model(mip, arrays, stations)
     model.assign_tasks_and_helpers()
@@ -114,5 +122,5 @@ def _formulate(
     for first, second in line.graph.arcs:
         mip.require(model.station_of(first) <= model.station_of(second))
     model.limit_stations()
-    mip.minimise(model.cost(), unit)
+    mip.minimise(model.cost(prices))
     return lambda: balance_of(line, arrays, model.plan())

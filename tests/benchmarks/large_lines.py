@@ -1,0 +1,49 @@
+"""How far each solver overruns a limit of 3 s on 10,000 tasks, without arcs and with a million."""
+
+import random
+import sys
+
+import workbench as wb
+from workbench.solvers.registry import SOLVERS
+
+SECONDS = 3
+
+
+def large_line(problem, arcs_a_task=0, count=10_000):
+    draw = random.Random(1)
+    line = {"problem": problem, "cycle_time": 47, "tasks": []}
+    for task in range(count):
+        earlier = range(max(0, task - 3000), task)
+        time = draw.randint(5, 30)
+        fields = {
+            "multi-manned": {"time": time, "wage": draw.randint(5, 30)},
+            "crowded": {"times": [time, time + 1, time + 2, time + 3]},
+            "mixed-model": {"times": [time, draw.randint(5, 30)]},
+            "skilled": {"time": time, "reduction": time // 4},
+        }.get(problem, {"time": time})
+        predecessors = draw.sample(earlier, min(task, arcs_a_task))
+        line["tasks"].append({"id": task, "predecessors": predecessors, **fields})
+    if problem == "multi-manned":
+        line |= {"max_workers": 4, "station_cost": 500}
+    if problem == "skilled":
+        line |= {"cycle_time": 2000, "station_cost": 500, "helper_salary": 5, "workers": []}
+        for worker in range(300):
+            skills = [task for task in range(count) if draw.random() < 0.9]
+            line["workers"].append({"id": worker, "salary": draw.randint(50, 90), "skills": skills})
+    return wb.read(line)
+
+
+def main(problems):
+    for arcs in (0, 100):
+        for problem in problems:
+            line, small = large_line(problem, arcs), large_line(problem, count=40)
+            overruns = {}
+            for name in [solver.name for solver in SOLVERS if solver.problem == problem]:
+                wb.solve(small, name, seconds=0.05)
+                overruns[name] = wb.solve(line, name, seconds=SECONDS).seconds - SECONDS
+            worst = max(overruns, key=overruns.get)
+            print(f"{problem}, {arcs} arcs a task: {worst} {overruns[worst]:+.2f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or dict.fromkeys(solver.problem for solver in SOLVERS))
