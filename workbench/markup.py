@@ -36,6 +36,11 @@ def facts_html(facts: Mapping[str, object]) -> str:
     return inert(f'<div style="display:flex;flex-wrap:wrap;gap:.5em 1.8em">{cells}</div>')
 
 
+def response_name(response: str) -> str:
+    """Name a response for people, with its unit where we know it."""
+    return {"rpd": "RPD, %", "efficiency": "efficiency, %"}.get(response, response)
+
+
 def show_p(p: float) -> str:
     """Format a p-value."""
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
@@ -63,7 +68,7 @@ def table_cells(table: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
 
 def _cell(name: str, value: float, column: "pd.Series") -> str:
     """Format a number with its column's decimals, so that the digits line up."""
-    if name == "p" or name.endswith((" p", ", p")):
+    if name in ("p", "p_holm") or name.endswith(" p") or name.startswith("p ("):
         return show_p(value)
     largest, known = column.abs().max(), column.dropna()
     if 0 < largest < 1e-3:

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import workbench as wb
 from tests.files.test_benchmark_files import ALB, IN2
 from tests.files.test_task_tables import CLEAN, ROWS, workbook
-from workbench.files.result_table import read_result_table
 from workbench.lines import PROBLEMS, line_to_data
+from workbench.study.tables import observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.InputWarning")
 LINES = [line_to_data(wb.generate(problem, 3, 0.5, 1)) for problem in PROBLEMS]
@@ -50,7 +50,7 @@ def test_any_bytes_give_a_line_or_our_own_error(tmp_path_factory, content, probl
     with suppress(wb.InputError):
         assert len(wb.read(path, problem).graph) > 0
     with suppress(wb.InputError):
-        assert list(read_result_table(path, "Time", ["Task"])) == ["Task", "Time"]
+        assert list(observations(path, "Time", ["Task"], [], None, {}))[:2] == ["Task", "Time"]
 
 
 @settings(max_examples=600)
@@ -115,7 +115,7 @@ def test_names_stay_text_in_every_export(tmp_path):
 def test_result_tables_get_the_same_tolerance(tmp_path):
     text = "Messreihe\n\nGröße;Rate;Ertrag\nNA;0,05;1,5\nnone;0,1;n/a\n'=A1;0,10;2\nTotal;;3,5\n"
     (path := tmp_path / "results.txt").write_bytes(text.replace("0,10", "0,1").encode("utf-16"))
-    table = read_result_table(path, "ertrag", ["Größe", "Rate"])
+    table = observations(path, "ertrag", ["Größe", "Rate"], [], None, {})
     assert table["Größe"].tolist() == ["NA", "none", "=A1"]
     assert table["Rate"].tolist() == [0.05, 0.1, 0.1]
     assert table["ertrag"].fillna(-1).to_dict() == {4: 1.5, 5: -1, 6: 2}

@@ -30,7 +30,9 @@ def test_the_calibration_report_runs_whatever_kernels_are_registered(cli, tmp_pa
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     overrides = [word for item in SMALLER_GRID for word in ("--set", item)]
     printed = cli("run", "ga-calibration", "--out", out := tmp_path / "é {1}", *overrides).stdout
-    assert "Recommended settings" in printed
+    assert printed.count("Recommended") == 1
+    assert "Confirmation on 40 fresh instances" in printed
+    assert "dearer than the solver auto" in printed
     assert printed.rstrip().endswith(str(out / "report.html"))
     html = (out / "report.html").read_text(encoding="utf-8")
     assert html.count("data:image/png") >= 5
@@ -114,7 +116,7 @@ def test_each_comparison_with_a_paper(data, tmp_path, study, overrides, expected
 
 
 @pytest.mark.parametrize(
-    ("names", "reason"), [("rpw", "two or more levels"), (["rpw", "comsoal"], "no ANOVA")]
+    ("names", "reason"), [("rpw", "two or more levels"), (["rpw", "comsoal"], "No effect is shown")]
 )
 def test_a_study_too_small_for_a_model_still_gets_a_report(tmp_path, names, reason):
     study = {"instances": {"tasks": 12}, "solver": {"name": names}}

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from workbench.cli import output
 from workbench.cli.arguments import build_parser
 from workbench.errors import InputError, InputWarning, WorkbenchError
 
@@ -22,9 +23,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Importing the scientific libraries sets off many collections that find nothing, as does exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    options = build_parser().parse_args(arguments)
-    module, function = options.handler.split(":")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    output.begin(as_json="--json" in words)
     try:
+        options = build_parser().parse_args(words)
+        module, function = options.handler.split(":")
         with warnings.catch_warnings():
             _print_warnings_plainly()
             status = getattr(import_module(f"workbench.cli.{module}"), function)(options)
@@ -34,13 +37,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
-        resume = "; finished runs are stored, and the same command resumes"
-        print(f"\ninterrupted{resume * (function == 'run')}", file=sys.stderr)
+        message = "interrupted"
+        if words[:1] == ["run"]:
+            message += "; finished runs are stored, and the same command resumes"
+        output.print_failure(message, prefix="\n")
         return 1
     except (WorkbenchError, OSError) as error:
-        named = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]
-        print(f"error: {message}", file=sys.stderr)
+        message = str(error)
+        if isinstance(error, OSError) and error.filename:
+            message = f"{error.filename}: {error.strerror}"
+        output.print_failure(message)
         return 2 if isinstance(error, InputError) else 1
 
 

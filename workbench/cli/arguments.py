@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from workbench import __version__
+from workbench.errors import InputError
 
 
 class _Parser(ArgumentParser):
@@ -13,7 +14,7 @@ class _Parser(ArgumentParser):
         super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"error: {message} (see '{self.prog} --help')\n")
+        raise InputError(f"{message} (see '{self.prog} --help')")
 
 
 def number(text: str) -> int | float:
@@ -139,6 +140,7 @@ def _run(parser: ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
     parser.add_argument("--no-report", action="store_true")
     parser.add_argument("--dry-run", action="store_true", help="count the runs and estimate time")
+    _json(parser)
 
 
 def _analyse(parser: ArgumentParser) -> None:
@@ -147,10 +149,16 @@ def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--factors", required=True, metavar="A,B", help="quote a name that has a comma, as in CSV"
     )
-    parser.add_argument("--block", metavar="NAME")
+    parser.add_argument(
+        "--instance", metavar="COLUMN[,COLUMN]", help="test whether effects hold on new instances"
+    )
+    parser.add_argument("--block", metavar="NAME", help="a column that only shifts the response")
+    parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
     parser.add_argument("--interactions", type=int, metavar="ORDER", help="1 for main effects only")
     parser.add_argument("--ss-type", type=int, choices=[1, 2, 3], default=2)
-    parser.add_argument("--compare", metavar="A", help="the factor for a range test")
+    parser.add_argument(
+        "--compare", metavar="A", help="the factor for a range test, or A:B for cells"
+    )
     parser.add_argument("--test", choices=["duncan", "snk", "tukey"], help="by default, duncan")
     parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
     parser.add_argument("--unequal", choices=["harmonic", "pairwise"], help="for unequal groups")

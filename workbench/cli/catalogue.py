@@ -1,11 +1,11 @@
 """`list` and `data`."""
 
-import json
 import tomllib
 from argparse import Namespace
 from collections import Counter
 from textwrap import indent
 
+from workbench.cli.output import print_json
 from workbench.errors import InputError, listing
 from workbench.files import datasets, installing
 from workbench.lines import PROBLEMS
@@ -21,7 +21,7 @@ def list_all(options: Namespace) -> None:
         text = (shipped("studies") / f"{name}.toml").read_text(encoding="utf-8")
         studies[name] = tomllib.loads(text)["description"]
     if options.json:
-        print(json.dumps({"problems": solvers, "studies": studies}))
+        print_json({"problems": solvers, "studies": studies})
         return
     sections = {f"Solvers for {problem} lines": own for problem, own in solvers.items() if own}
     for title, entries in (sections | {"Studies": studies}).items():

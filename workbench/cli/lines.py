@@ -1,6 +1,5 @@
 """`solve`, `show` and `generate`."""
 
-import json
 import sys
 from argparse import Namespace
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench import files, solvers
+from workbench.cli.output import print_json
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.reading import READ_OPTIONS, Reading, understand
 from workbench.files.writing import line_text, refuse_balance_ending
@@ -51,7 +51,10 @@ def solve(options: Namespace) -> None:
         raise InputError(f"{options.plot}: a figure's file must end in .png, .pdf or .svg")
     budget = {"seconds": options.seconds, "evaluations": options.evaluations}
     result = solvers.solve(line, options.solver, seed=options.seed, **budget, **parameters)
-    print(json.dumps(result.to_dict()) if options.json else _describe(result), flush=True)
+    if options.json:
+        print_json(result.to_dict())
+    else:
+        print(_describe(result), flush=True)
     if result.interrupted:
         print("interrupted; this is the best line so far", file=sys.stderr)
     if result.balance is None:
@@ -75,7 +78,7 @@ def show(options: Namespace) -> None:
     with suppress(InputError):  # Without a cycle time there are none.
         bounds = bound_details(line)
     if options.json:
-        print(json.dumps({**line.summary(), "format": kind, "columns": columns, "bounds": bounds}))
+        print_json({**line.summary(), "format": kind, "columns": columns, "bounds": bounds})
         return
     facts = {"format": kind, **{f"{role} column": name for role, name in columns.items()}}
     facts |= {name.replace("_", " "): value for name, value in line.summary().items()}

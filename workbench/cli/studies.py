@@ -1,11 +1,12 @@
 """`run` and `analyse`."""
 
-import json
 import sys
 from argparse import Namespace
 from datetime import timedelta
+from typing import Any
 
 from workbench import study
+from workbench.cli.output import print_json
 from workbench.errors import InputError, WorkbenchError
 from workbench.markup import facts_text
 from workbench.study.design import build_design
@@ -23,13 +24,29 @@ def run(options: Namespace) -> None:
     report = not options.no_report
     where = {"jobs": options.jobs, "scheduler": options.scheduler}
     results = study.run_study(options.study, options.out, options.set, report=report, **where)
-    if report and (summary := results.folder / "summary.txt").is_file():
-        print(summary.read_text(encoding="utf-8"))
-    print(f"Results: {results.folder / 'results.csv'}")
-    if report:
-        print(f"Report:  {results.folder / 'report.html'}", flush=True)
-    if len(results.failed):
-        raise WorkbenchError(results.failure_message())
+    failed = [part for part in (results, results.confirmation) if part and len(part.failed)]
+    error = failed[0].failure_message() if failed else None
+    if options.json:
+        print_json(_outcome(results, report) | ({"error": error} if error else {}))
+    else:
+        if report and (summary := results.folder / "summary.txt").is_file():
+            print(summary.read_text(encoding="utf-8"))
+        print(f"Results: {results.folder / 'results.csv'}", flush=True)
+        if report:
+            print(f"Report:  {results.folder / 'report.html'}", flush=True)
+    if error:
+        raise WorkbenchError(error)
+
+
+def _outcome(results: study.StudyResults, report: bool) -> dict[str, Any]:
+    return {
+        "runs": len(results.table),
+        "failed": len(results.failed),
+        "results": str(results.folder / "results.csv"),
+        "report": str(results.folder / "report.html") if report else None,
+        "recommended": results.verdicts.recommended,
+        "effects": results.verdicts.effects,
+    }
 
 
 def _dry_run(options: Namespace) -> None:
@@ -45,15 +62,22 @@ def _dry_run(options: Namespace) -> None:
     facts = {
         "study": specification.head.name,
         "design": "{} instances x {} settings x {} replications".format(*shape),
-        "runs": f"{'up to ' * racing}{expected.runs}",
+        "runs": f"up to {expected.runs}" if racing else expected.runs,
         "already stored": expected.stored,
         "to run": expected.runs - expected.stored,
         "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
         "folder": folder,
     }
-    print(facts_text(facts), *expected.repeats, sep="\n", flush=True)
+    if design.fresh:
+        facts["then"] = f"a confirmation on {len(design.fresh)} fresh instances"
+    if not options.json:
+        print(facts_text(facts), *expected.repeats, sep="\n", flush=True)
     if failures := expected.failures:
         raise WorkbenchError(f"{len(failures)} trial runs failed; the first: {failures[0]}")
+    if options.json:
+        print_json(
+            {"runs": expected.runs, "stored": expected.stored, "seconds": duration.total_seconds()}
+        )
 
 
 def analyse(options: Namespace) -> None:
@@ -63,6 +87,9 @@ def analyse(options: Namespace) -> None:
     skipped = ("handler", "json", "table", "response", "factors")
     given = {name: value for name, value in vars(options).items() if name not in skipped}
     analysis = study.analyse(options.table, options.response, options.factors, **given)
-    print(json.dumps(analysis.to_dict(), allow_nan=False) if options.json else analysis)
+    if options.json:
+        print_json(analysis.to_dict())
+    else:
+        print(analysis)
     if options.out:
         print(f"Report: {options.out.resolve() / 'report.html'}", file=sys.stderr)

@@ -1,7 +1,6 @@
 """Tidy tables of results, read with the same tolerance as task tables."""
 
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -32,7 +31,7 @@ def read_result_table(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Return the named columns, indexed by their row numbers in the file."""
+    """Return the named columns, and the others as text, indexed by their rows in the file."""
     wanted = {_folded(name) for name in (response, *factors)}
 
     def is_header(text: str) -> bool:
@@ -46,11 +45,16 @@ def read_result_table(
         places = {name: _column(header, name) for name in (response, *factors)}
         for row in rows:
             refuse_overflow(row, header, page)
-        rows = _without_summaries(rows, [places[name] for name in factors])
-        columns = {name: _levels(rows, places[name], name, page, decimal) for name in factors}
+        columns: dict[str, list[Any]] = {
+            name: _levels(rows, places[name], name, page, decimal) for name in factors
+        }
         columns[response] = column_numbers(
             rows, places[response], response, page.delimiter, decimal
         )
+    for column, name in enumerate(map(cell_text, header.cells)):
+        if column not in places.values():
+            texts = [cell_text(row.at(column)) or None for row in rows]
+            columns.setdefault(name or f"column {column + 1}", texts)
     return pd.DataFrame(columns, index=[row.number for row in rows])
 
 
@@ -86,25 +90,6 @@ def _column(header: Row, name: str) -> int:
     return found[0]
 
 
-def _without_summaries(rows: list[Row], columns: list[int]) -> list[Row]:
-    """Drop rows such as "Total" or "Mean". A level of that name would have several rows."""
-    counts = Counter(row.at(column) for row in rows for column in columns)
-    words = {cell for cell in counts if TOTAL.fullmatch(str(cell)) or SUMMARY.fullmatch(str(cell))}
-    kept = []
-    for row in rows:
-        levels = [row.at(column) for column in columns]
-        named = any(level in words and counts[level] == 1 for level in levels)
-        labelled = not any(level != "" for level in levels) and any(
-            TOTAL.fullmatch(str(cell)) or SUMMARY.fullmatch(str(cell)) for cell in row.cells
-        )
-        if named or labelled:
-            message = f"row {row.number} is read as a summary, and left out"
-            warnings.warn(message, InputWarning, stacklevel=2)
-        else:
-            kept.append(row)
-    return kept
-
-
 def _levels(
     rows: list[Row], column: int, name: str, sheet: Sheet, decimal: str | None
 ) -> list[Any]:
@@ -112,6 +97,9 @@ def _levels(
     texts = [unguard(cell_text(row.at(column))) for row in rows]
     samples = dict(zip(texts, rows, strict=True))
     samples.pop("", None)
+    # A word such as "Average" must not turn the other levels into text.
+    words = {text: text for text in samples if TOTAL.fullmatch(text) or SUMMARY.fullmatch(text)}
+    samples = {text: row for text, row in samples.items() if text not in words}
     try:
         numbers = column_numbers(list(samples.values()), column, name, sheet.delimiter, decimal)
     except InputError:
@@ -119,7 +107,7 @@ def _levels(
     fractions = [number for number in numbers if number and number % 1]
     # Versions such as 1.1 and 1.10 are different levels.
     if None not in numbers and len(set(fractions)) == len(fractions):
-        return list(map(dict(zip(samples, numbers, strict=True)).get, texts))
+        return list(map((words | dict(zip(samples, numbers, strict=True))).get, texts))
     if len({text.casefold() for text in samples}) < len(samples):
         message = f"'{name}' has levels that differ only in letter case; they count as different"
         warnings.warn(message, InputWarning, stacklevel=2)

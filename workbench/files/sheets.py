@@ -97,7 +97,8 @@ def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
         reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
-                yield reader.line_num, cells
+                is_padded = delimiter == " " and cells[-1:] == [""]
+                yield reader.line_num, cells[:-1] if is_padded else cells
         except csv.Error as error:
             if strict:
                 raise InputError(f"row {reader.line_num}: {error}; is a quote left open?") from None
@@ -111,10 +112,20 @@ def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared and declared[1] in "\t;,|" else max("\t;,|", key=merit)
+    if not declared and _spaces_fit_better(merit(" "), merit(delimiter)):
+        delimiter = " "
     rows = _rows(parse(delimiter, True))
+    if delimiter == " " and {len(row.cells) for row in rows[1:]} == {len(rows[0].cells) + 1}:
+        rows[0].cells.insert(0, "")  # R gives the column of row names no header.
     if text.count('"') % 2 and (open_row := next(filter(_has_newline, rows), None)):
         raise InputError(f"a quote is left open at or before row {open_row.number}")
     return Sheet("", rows, delimiter)
+
+
+def _spaces_fit_better(spaces: tuple[int, int, int], other: tuple[int, int, int]) -> bool:
+    """Compare the known headers and the rows of equal width. Most names have spaces in them."""
+    known, rows, _ = spaces
+    return rows > 1 and other[0] < 2 and (known > max(other[0], 1) or not other[1])
 
 
 def _has_newline(row: Row) -> bool:

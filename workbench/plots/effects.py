@@ -1,33 +1,36 @@
-"""Main-effect and interaction plots, with confidence intervals from the model's error term."""
+"""Main-effect and interaction plots, with intervals from the error that tests each effect."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.markup import p_text, show
+from workbench.markup import p_text, response_name, show
 from workbench.plots.style import GREY, MARKERS, axes, colour, literal, panels, styled
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from workbench.stats import Analysis
+    from workbench.stats.across import AcrossInstances
+
+Effects: TypeAlias = "Analysis | AcrossInstances"
 
 
 @styled
-def main_effect(analysis: "Analysis", factor: str, ax: Axes | None = None) -> Axes:
+def main_effect(analysis: Effects, factor: str, ax: Axes | None = None) -> Axes:
     """Draw the mean response at each level of one factor."""
-    ax, data = axes(ax, 3.6, 3), analysis.model.data
-    ax.axhline(data.values.mean() + data.offset, color=GREY, linestyle=":", linewidth=1)
-    _profile(ax, analysis.means(factor), data.levels[factor], 0, 0.0)
+    ax = axes(ax, 3.6, 3)
+    ax.axhline(analysis.grand_mean, color=GREY, linestyle=":", linewidth=1)
+    _profile(ax, analysis.means(factor), analysis.levels[factor], 0, 0.0)
     _label(ax, analysis, factor, factor)
     return ax
 
 
 @styled
-def main_effects(analysis: "Analysis", factors: Sequence[str] | None = None) -> Figure:
+def main_effects(analysis: Effects, factors: Sequence[str] | None = None) -> Figure:
     """Draw several main effects on one scale."""
     names = list(factors or analysis.factors)
     figure, grid = panels(len(names), 2.7, 2.6, sharey=True)
@@ -38,10 +41,15 @@ def main_effects(analysis: "Analysis", factors: Sequence[str] | None = None) -> 
 
 
 @styled
-def interaction(analysis: "Analysis", across: str, lines: str, ax: Axes | None = None) -> Axes:
+def interaction(analysis: Effects, across: str, lines: str, ax: Axes | None = None) -> Axes:
     """Draw the mean response across one factor, with a line for each level of another."""
-    ax, levels = axes(ax, 4.6, 3.3), analysis.model.data.levels
-    means, count = analysis.means(lines, across), len(levels[lines])
+    return _profiles(axes(ax, 4.6, 3.3), analysis, analysis.means(lines, across))
+
+
+def _profiles(ax: Axes, analysis: Effects, means: "pd.DataFrame") -> Axes:
+    lines, across = means.index.names
+    levels = analysis.levels
+    count = len(levels[lines])
     for position, level in enumerate(levels[lines]):
         dodge = 0.2 * (position - (count - 1) / 2) / count
         label = literal(show(level), 18)
@@ -62,12 +70,29 @@ def interaction(analysis: "Analysis", across: str, lines: str, ax: Axes | None =
 
 
 @styled
-def interactions(analysis: "Analysis", pairs: Sequence[Sequence[str]]) -> Figure:
-    """Draw several interactions; in each, the factor with more levels runs across."""
-    figure, grid = panels(len(pairs), 2.9, 3.3)
+def interactions(analysis: Effects, pairs: Sequence[Sequence[str]]) -> Figure:
+    """Draw several interactions on one scale; in each, the factor with more levels runs across."""
+    figure, grid = panels(len(pairs), 2.9, 3.3, sharey=True)
     for pair, ax in zip(pairs, grid, strict=True):
-        across, lines = sorted(pair, key=lambda name: -len(analysis.model.data.levels[name]))
+        across, lines = sorted(pair, key=lambda name: -len(analysis.levels[name]))
         interaction(analysis, across, lines, ax)
+        _inner_label_off(ax)
+    return figure
+
+
+@styled
+def dependence(across: "AcrossInstances", pairs: Sequence[Sequence[str]]) -> Figure:
+    """Draw how the effects of solver factors change with a factor of the instances.
+
+    Each kind of instance's own mean is taken out, as it would dwarf the effects.
+    """
+    figure, grid = panels(len(pairs), 2.9, 3.3, sharey=True)
+    for pair, ax in zip(pairs, grid, strict=True):
+        kind, own = sorted(pair, key=lambda name: name in across.primary)
+        means = across.means(own, kind)[["mean", "low", "high"]]
+        centres = means["mean"].groupby(level=kind).transform("mean")
+        _profiles(ax, across, means.sub(centres, axis=0))
+        ax.set_ylabel(f"{literal(response_name(across.response))}, less the mean")
         _inner_label_off(ax)
     return figure
 
@@ -88,16 +113,23 @@ def _profile(
     )
 
 
-def _label(ax: Axes, analysis: "Analysis", across: str, *term_names: str) -> None:
-    labels = [literal(show(level), 24) for level in analysis.model.data.levels[across]]
+def _label(ax: Axes, analysis: Effects, across: str, *term_names: str) -> None:
+    labels = [literal(show(level), 24) for level in analysis.levels[across]]
     tilted = sum(map(len, labels)) + len(labels) > 26
     slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if tilted else {}
     ax.set_xticks(range(len(labels)), labels, **slant)
     ax.set(xlabel=literal(across), xlim=(-0.4, len(labels) - 0.6))
-    ax.set_ylabel(f"mean {literal(analysis.response)}")
+    ax.set_ylabel(f"mean {literal(response_name(analysis.response))}")
     ax.grid(axis="y")
-    for row in analysis.anova[analysis.anova["term"].isin(term_names)].itertuples():
-        ax.set_title(f"F = {row.F:.1f}, {p_text(row.p)}", size=9)
+    ax.set_title(_test_of(analysis, term_names), size=9)
+
+
+def _test_of(analysis: Any, term_names: Sequence[str]) -> str:
+    if across := getattr(analysis, "across", analysis):
+        tested = [name for name in term_names if name in across.p_holm]
+        return "".join(f"{across.verdict(name)}, {p_text(across.p_holm[name])}" for name in tested)
+    rows = analysis.anova[analysis.anova["term"].isin(term_names)]
+    return "".join(f"F = {row.F:.1f}, {p_text(row.p)}" for row in rows.itertuples())
 
 
 def _inner_label_off(ax: Axes) -> None:

@@ -1,5 +1,7 @@
 """The report of Kazemi and Sedighi's (2013) calibration."""
 
+from functools import cached_property
+
 import pandas as pd
 
 from workbench.errors import listing
@@ -7,8 +9,10 @@ from workbench.markup import show
 from workbench.reports import sections
 from workbench.reports.factorial import FactorialReport
 from workbench.reports.printed import printed
-from workbench.stats import Analysis, choose_levels
-from workbench.stats.ranges import TESTS
+from workbench.reports.study import setting_text
+from workbench.reports.worth import Worth, measure_worth
+from workbench.stats.across import AcrossInstances
+from workbench.stats.repeated import holm
 
 #: Each factor's name in the paper's ANOVA table.
 _PRINTED_NAMES = {
@@ -34,86 +38,73 @@ _PICKS = {
 class CalibrationReport(FactorialReport):
     """Sets the calibration beside the paper's."""
 
-    def answer(self) -> None:
-        """Open with the recommended settings, and how they compare with the paper's picks."""
-        analysis = self.blocked
-        if not analysis or not self.factors:
-            super().answer()
-            return
-        self.title()
-        table = self._recommendation(analysis)
-        compared = table[table["paper"] != ""]
-        other = compared[compared["recommended"] != compared["paper"]]
-        worse = other["factor"][other["the paper's pick is"].str.startswith("worse")].tolist()
-        headline = f"{len(compared) - len(other)} of the paper's {len(compared)} picks replicate."
-        if len(other):
-            headline += f" Our outcome differs on {listing(other['factor'])}; the paper's pick is "
-            headline += (
-                f"significantly worse on {listing(worse)}."
-                if worse
-                else "nowhere significantly worse."
-            )
-        self.page.highlight(headline)
-        self.page.table(table, "recommended")
-        self.page.say(
-            f"The spread is the gap between a factor's best and worst mean {self.response}, in "
-            "percentage points. p is from the ANOVA with the instance as a block. "
-            "The rank p is from "
-            "Friedman's test, which asks whether an effect holds from one instance to the next. "
-            "Levels are "
-            f"compared by {TESTS[self.study.report.test]} at α = {analysis.alpha:g}.",
-            self.effort() + " The paper gave each run 200 ms a task, 14.6 CPU hours in all; "
-            "the best settings can change with the budget.",
-        )
-        self.page.summary(self.gaps(), "Recommended settings", table, headline)
+    @cached_property
+    def _worth(self) -> Worth | None:
+        return measure_worth(self.results)
 
-    def _recommendation(self, analysis: Analysis) -> pd.DataFrame:
-        chosen, rows = choose_levels(analysis, self.factors, self.minimise)[0], []
-        rank_p = analysis.rank_tests.set_index("factor")["p"]
-        for name, level in chosen.items():
-            found, pick = self.compare(analysis, name), _PICKS.get(name)
-            if pick not in found.means:
-                verdict = "not in the grid"
-            elif pick == level:
-                verdict = "the same"
-            elif not found.differ(pick, level):
-                verdict = "no different"
-            else:
-                is_worse = (found.means[pick] > found.means[level]) == self.minimise
-                verdict = "worse" if is_worse else "better on its own"
-            p, spread = (
-                analysis.p_value(name),
-                max(found.means.values()) - min(found.means.values()),
+    def _findings(self) -> list[str]:
+        findings = super()._findings()
+        if worth := self._worth:
+            means = worth.table.mean()
+            findings.append(
+                f"What that is worth, on {len(worth.table)} of the lines: the calibrated GA is "
+                f"{means['recommended']:.1f}% dearer than the solver auto. {worth.longer_by:.0f} "
+                f"times the evaluations gain {means['recommended'] - means['longer']:.1f} points, "
+                f'and worker_choice = "fill" gains {means["recommended"] - means["fill"]:.1f}. '
+                + self._gain_on_the_grid()
             )
-            matters = p < analysis.alpha
-            rows.append(
-                (
-                    name,
-                    show(level),
-                    show(pick),
-                    verdict,
-                    matters,
-                    p,
-                    rank_p[name],
-                    round(100 * spread, 2),
-                )
-            )
-        columns = [
-            "factor",
-            "recommended",
-            "paper",
-            "the paper's pick is",
-            "real effect",
-            "p",
-            "rank p",
-            "spread",
-        ]
-        return pd.DataFrame(rows, columns=columns)
+        return findings
+
+    def _gain_on_the_grid(self) -> str:
+        lead = self.runs["rpd"].mean() - self.verdicts.runs_of_the_best["rpd"].mean()
+        return f"On the grid, the recommended setting gains {lead:.1f} over the average one."
+
+    def _verdict_table(self, across: AcrossInstances) -> pd.DataFrame:
+        table = super()._verdict_table(across)
+        table.insert(1, "paper's pick", [self._beside_the_pick(across, f) for f in table["factor"]])
+        return table
+
+    def _beside_the_pick(self, across: AcrossInstances, factor: str) -> str:
+        pick, ours = _PICKS.get(factor), self.verdicts.best[factor]
+        if pick not in across.levels[factor]:
+            return "" if pick is None else f"{show(pick)}, not in the grid"
+        if pick == ours:
+            return "the same"
+        rivals = [level for level in across.levels[factor] if level != ours]
+        found = [across.difference(factor, level, ours) for level in rivals]
+        position = rivals.index(pick)
+        differs = (
+            across.is_shown(factor) and holm([item.p for item in found])[position] < across.alpha
+        )
+        is_worse = differs and (found[position].difference > 0) == self.minimise
+        return f"{show(pick)}, {'shown' if is_worse else 'not shown'} to be worse"
+
+    def effort(self) -> str:
+        return (
+            f"{super().effort()} The paper gave each run 200 ms a task, 14.6 CPU hours in all; "
+            "the best settings can change with the budget."
+        )
+
+    def worth(self) -> None:
+        """Show by how much each way of running the GA is dearer than the default solver."""
+        if not (worth := self._worth):
+            self.page.say("This is measured only for a recommended GA whose runs are short.")
+            return
+        names = {
+            "recommended": "recommended setting",
+            "longer": f"with {worth.longer_by:.0f} times the evaluations",
+            "fill": 'with worker_choice = "fill"',
+        }
+        table = worth.table.rename(columns=names)
+        table.loc["mean"] = table.mean()
+        self.page.table(table.round(1).reset_index(names="% dearer than auto"), "worth")
 
     def against_the_paper(self) -> None:
         """Set each term's F beside the printed one."""
-        if not (analysis := self.or_explain(self.analysis)) or not self.blocked:
+        across = self.verdicts.across
+        if not (analysis := self.or_explain(self.analysis)) or not self.blocked or not across:
             return
+        corrected = {frozenset(name.split(":")): p for name, p in across.p_holm.items()}
         ours, blocked = (
             {frozenset(row.term.split(":")): row for row in fitted.anova.itertuples()}
             for fitted in (analysis, self.blocked)
@@ -123,18 +114,45 @@ class CalibrationReport(FactorialReport):
             key = frozenset(_PRINTED_NAMES[name] for name in row.term.split("*"))
             if key in ours and key in blocked:
                 own = ours[key]
-                rows.append((own.term, row.F, row.p, own.F, own.p, blocked[key].F, blocked[key].p))
-        columns = ["term", "paper F", "paper p", "our F", "our p", "blocked F", "blocked p"]
+                rows.append(
+                    (
+                        own.term,
+                        row.F,
+                        row.p,
+                        own.F,
+                        own.p,
+                        blocked[key].F,
+                        blocked[key].p,
+                        corrected.get(key),
+                    )
+                )
+        columns = [
+            "term",
+            "paper F",
+            "paper p",
+            "our F",
+            "our p",
+            "blocked F",
+            "blocked p",
+            "across instances p",
+        ]
         table = pd.DataFrame(rows, columns=columns)
-        theirs, own = table["paper p"] < analysis.alpha, table["our p"] < analysis.alpha
+        # The instances' own factors are left out, as their effects depend on the response.
+        of_the_ga = table["term"].map(lambda term: set(term.split(":")) <= set(self.factors))
+        theirs = of_the_ga & (table["paper p"] < analysis.alpha)
+        ours_shown = of_the_ga & (table["across instances p"].astype(float) < analysis.alpha)
+        kinds = {
+            "Significant in the paper, and shown across our instances": theirs & ours_shown,
+            "Significant in the paper, but not shown here": theirs & ~ours_shown,
+            "Shown only here": ~theirs & ours_shown,
+        }
         self.page.bullets(
             [
-                f"Significant in both: {listing(table['term'][theirs & own], 30) or 'nothing'}.",
-                f"Only in the paper: {listing(table['term'][theirs & ~own], 30) or 'nothing'}.",
-                f"Only here: {listing(table['term'][~theirs & own], 30) or 'nothing'}.",
+                f"{kind}: {listing(table['term'][picked], 30) or 'nothing'}."
+                for kind, picked in kinds.items()
             ]
         )
-        self.page.table(table, "anova-beside-paper")
+        self.page.table(table, "anova-beside-paper", fold="Each term beside the printed one")
 
     def checks(self) -> None:
         """Check both models; the paper says that its own passed all three checks."""
@@ -148,6 +166,6 @@ class CalibrationReport(FactorialReport):
                 sections.checks(self.page, analysis, f"residuals{suffix}")
 
     def choice(self) -> None:
-        """Show the terms that fixed each level, by descending F."""
-        if analysis := self.or_explain(self.blocked):
-            self.page.table(choose_levels(analysis, self.factors, self.minimise)[1], "choice")
+        """Show the terms that fixed each level, strongest first."""
+        steps = [(term, setting_text(fixed)) for term, fixed in self.verdicts.steps]
+        self.page.table(pd.DataFrame(steps, columns=["term", "choice"]), "choice")

@@ -26,7 +26,8 @@ class ComparisonReport(StudyReport):
         claims, notes = self.findings.claims, self.findings.notes
         if claims:
             held = sum(claim.holds for claim in claims)
-            self.page.highlight(f"Claims that replicate: {held} of {len(claims)}.")
+            missed = [f"Not shown here: {claim.paper}" for claim in claims if not claim.holds]
+            self.page.highlight(f"Claims that replicate: {held} of {len(claims)}.", *missed)
             table = pd.DataFrame(claims).set_axis(["the paper", "here", "replicates"], axis=1)
             self.page.table(table, "claims")
         self.page.say(*notes, self.effort())

@@ -5,25 +5,30 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.errors import InputError
-from workbench.markup import show
-from workbench.reports import sections
-from workbench.reports.study import StudyReport
-from workbench.stats import Analysis, Comparison, choose_levels
+from workbench.errors import InputError, listing
+from workbench.reports import effects, sections
+from workbench.reports.study import StudyReport, setting_text
+from workbench.stats import Analysis, Comparison
+from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
-from workbench.study.models import analyse_study, labelled_runs
+from workbench.study.models import analyse_study
 
 _MOST_COMPARED = 20
 
 
 class FactorialReport(StudyReport):
-    """Where no model can be fitted, the sections say why, and the means are still shown."""
+    """Verdicts are across instances. Where none can be given, the sections say why."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.labelled, self.response, self.factors = labelled_runs(self.results)
-        self.runs = self.labelled[self.labelled[self.response].notna()]
-        self.minimise, self.obstacle = self.study.report.minimise, ""
+        self.verdicts = self.results.verdicts
+        self.labelled = self.verdicts.labelled
+        self.runs = self.verdicts.runs
+        self.response = self.verdicts.response
+        self.factors = self.verdicts.factors
+        self.minimise = self.study.report.minimise
+        #: Why there is no ANOVA, once that is known.
+        self.obstacle = ""
 
     @cached_property
     def analysis(self) -> Analysis | None:
@@ -43,10 +48,11 @@ class FactorialReport(StudyReport):
             return None
 
     def compare(self, analysis: Analysis, factor: str) -> Comparison:
-        """Run the study's range test on one factor."""
-        test, alpha = self.study.report.test, analysis.alpha
+        """Run the study's range test on one factor, against a model's residual."""
+        test = self.study.report.test
+        pairwise = test == "tukey"
         return compare_levels(
-            analysis.model, factor, test, alpha, test == "tukey", analysis.adjusted
+            analysis.model, [factor], test, analysis.alpha, pairwise, analysis.adjusted
         )
 
     def comparisons(self) -> list[Comparison]:
@@ -56,39 +62,49 @@ class FactorialReport(StudyReport):
         return [self.compare(analysis, name) for name in few]
 
     def answer(self) -> None:
-        """Open with the best levels, and say which differences are real."""
+        """Open with the recommendation, what is shown, and one picture of all effects."""
         self.title()
-        findings = [sections.standing(found, self.minimise) for found in self.comparisons()]
-        if analysis := self.analysis:
-            chosen = choose_levels(analysis, self.factors, self.minimise)[0]
-            levels = ", ".join(f"{name} = {show(level)}" for name, level in chosen.items())
-            headline = f"Recommended: {levels}." if chosen else "No solver setting varies."
-            own = self.labelled[self.labelled[list(chosen)].astype(object).eq(chosen).all(axis=1)]
-            if chosen and (lacking := own["objective"].isna().sum()):
-                headline = (
-                    f"No recommendation: {levels} has the best mean, but {lacking} of its "
-                    f"{len(own)} runs have no result."
+        findings = self._findings()
+        self.page.highlight(*findings)
+        across = self.verdicts.across
+        table = None
+        if across and self.factors and across.sample.size > 1:
+            effects.picture(self.page, across, self.verdicts.best, "its recommended")
+            table = self._verdict_table(across)
+            self.page.table(table, "recommended")
+            caption = f"The spread is between a factor's best and worst level, {self._in_units()}."
+            if "not shown" in self.verdicts.effects.values():
+                caption += (
+                    " Not shown does not mean absent: the last column gives four chances in five "
+                    "of showing an effect that is as large as it looks here."
                 )
-            findings.append(sections.significant_terms(analysis))
-        else:
-            headline = self.obstacle
-        self.page.highlight(headline)
-        self.page.bullets([*findings, self.effort()])
-        self.page.summary(self.gaps(), headline, "\n".join(findings))
+            self.page.say(caption)
+        remarks = self._remarks()
+        self.page.bullets([*remarks, self.reference(), self.effort()])
+        self.page.summary(self.gaps(), "\n".join(findings), table, "\n".join(remarks))
 
     def settings(self) -> None:
         """Rank the settings by their mean response."""
-        groups = self.runs.groupby(self.factors or "instance", observed=True)
-        means = groups.agg(
-            **{
-                "runs": ("status", "size"),
-                f"mean {self.response}": (self.response, "mean"),
-                "proven optimal": ("status", lambda status: int((status == "optimal").sum())),
-                "seconds a run": ("seconds", "mean"),
-            }
-        )
-        ranked: pd.DataFrame = means.sort_values(f"mean {self.response}", ascending=self.minimise)
-        self.page.table(ranked.reset_index(), "settings", most=15)
+        ranked = self.verdicts.ranked_settings
+        fold = "The best settings" if len(ranked) > 8 else ""
+        self.page.table(ranked, "settings", most=15, fold=fold)
+
+    def main_effects(self) -> None:
+        if across := self._across_or_explain():
+            effects.main_effects(self.page, across)
+
+    def interactions(self) -> None:
+        if across := self._across_or_explain():
+            effects.interactions(self.page, across)
+
+    def across_instances(self) -> None:
+        """Show the tests behind the verdicts."""
+        if across := self._across_or_explain():
+            effects.tests(self.page, across)
+
+    def range_tests(self) -> None:
+        if across := self._across_or_explain():
+            effects.range_tests(self.page, across, self.study.report.test)
 
     def anova(self) -> None:
         if analysis := self.or_explain(self.analysis):
@@ -102,26 +118,68 @@ class FactorialReport(StudyReport):
         if analysis := self.or_explain(self.analysis):
             sections.checks(self.page, analysis)
 
-    def main_effects(self) -> None:
-        """Plot the solver's factors apart from the instances', whose effects would dwarf them."""
-        if analysis := self.or_explain(self.blocked):
-            others = [name for name in analysis.factors if name not in self.factors]
-            for names, file in ((self.factors, "main-effects"), (others, "instance-effects")):
-                if names:
-                    sections.main_effects(self.page, analysis, names, file)
-
-    def interactions(self) -> None:
-        if analysis := self.or_explain(self.blocked):
-            sections.interactions(self.page, analysis)
-
-    def range_tests(self) -> None:
-        if not (comparisons := self.comparisons()):
-            self.page.say(self.obstacle or f"No solver factor has 2 to {_MOST_COMPARED} levels.")
-        for found in comparisons:
-            sections.comparison(self.page, found, f"range-test-{found.factor}")
-
     def or_explain(self, analysis: Analysis | None) -> Analysis | None:
         """Pass an analysis on, or say why there is none."""
         if analysis is None:
             self.page.say(self.obstacle)
         return analysis
+
+    def _across_or_explain(self) -> AcrossInstances | None:
+        if self.verdicts.across is None:
+            self.page.say(f"Nothing can be tested: {self.verdicts.obstacle}.")
+        return self.verdicts.across
+
+    def _in_units(self) -> str:
+        unit = effects.unit_of(self.response)
+        return unit if unit.startswith("in ") else f"in {unit}"
+
+    def _verdict_table(self, across: AcrossInstances) -> pd.DataFrame:
+        return effects.verdict_table(across, self.factors)
+
+    def _findings(self) -> list[str]:
+        verdicts = self.verdicts
+        if not verdicts.best:
+            return [f"There is nothing to recommend: {self._why_nothing_varies()}."]
+        levels = setting_text(verdicts.best)
+        headline = f"Recommended: {levels}."
+        if verdicts.lacking:
+            headline = (
+                f"No recommendation: {levels} has the best mean, but {verdicts.lacking} of its "
+                f"{len(verdicts.runs_of_the_best)} runs have no result."
+            )
+        if verdicts.across is None:
+            shown = f"No effect is shown: {verdicts.obstacle}, so any setting would have done."
+        else:
+            shown = effects.what_is_shown(verdicts.across, self.factors)
+        return [headline, shown, *self.confirmed()]
+
+    def _why_nothing_varies(self) -> str:
+        return "no solver setting varies" if self.verdicts.across else self.verdicts.obstacle
+
+    def _remarks(self) -> list[str]:
+        verdicts = self.verdicts
+        across = verdicts.across
+        if across is None:
+            return []
+        if across.sample.size == 1:
+            return [self._on_this_instance()]
+        remarks = [*effects.dependencies(across), *across.notes]
+        for term, fixed in verdicts.steps:
+            if term not in self.factors:
+                remarks.append(f"The interaction {term} decided on {setting_text(fixed)}.")
+        if ties := verdicts.ties:
+            remarks.append(
+                f"On {len(ties)} of the {self.runs['instance'].nunique()} instances every setting "
+                f"ties, so they tell nothing apart: {listing(ties)}."
+            )
+        if across.sample.size < self.runs["instance"].nunique():
+            remarks.append("Instances that share a graph count as one in every test.")
+        return remarks
+
+    def _on_this_instance(self) -> str:
+        analysis = self.analysis
+        if analysis is None:
+            return (
+                f"{self.obstacle} With replications, settings could be compared on this instance."
+            )
+        return f"On this instance only: {sections.significant_terms(analysis)}"

@@ -1,11 +1,13 @@
 """The report of Sivasankaran and Shahabudeen's (2016) experiment."""
 
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
 from workbench.errors import listing
-from workbench.reports import sections
+from workbench.markup import p_text
+from workbench.reports import effects, sections
 from workbench.reports.factorial import FactorialReport
 from workbench.reports.printed import printed
 from workbench.stats import Analysis, Comparison, analyse
@@ -19,29 +21,89 @@ class MixedModelReport(FactorialReport):
     @cached_property
     def theirs(self) -> list[Analysis]:
         """The paper's Table 18, without and with the instance as a block."""
+        return [self._analyse_table_18(block=block) for block in (None, "instance")]
+
+    def _analyse_table_18(self, **options: Any) -> Analysis:
         table = printed("sivasankaran_table18").rename(columns={"size": "tasks"})
         table["solver"] = table["algorithm"].str.lower()
         table["instance"] = table.groupby(["tasks", "cycle_time", "replication"]).ngroup()
-        factors, alpha = ["tasks", "solver", "cycle_time"], self.study.report.alpha
-        return [
-            analyse(table, "efficiency", factors, block=b, alpha=alpha) for b in (None, "instance")
-        ]
+        # The paper does not say that its two cycle times met different graphs.
+        table["graph"] = table.groupby(["tasks", "replication"]).ngroup()
+        factors = ["tasks", "solver", "cycle_time"]
+        columns = [*factors, "efficiency", *options.values()]
+        kept = table[[name for name in table if name in columns]]
+        return analyse(kept, "efficiency", factors, alpha=self.study.report.alpha, **options)
+
+    @cached_property
+    def _claim(self) -> pd.DataFrame | None:
+        """Whether ALG4 beats each rival, across our graphs and across the paper's."""
+        ours = self.verdicts.across
+        theirs = self._analyse_table_18(instance="graph").across
+        if not (ours and theirs and self._compares_alg4() and "solver" in ours.terms):
+            return None
+        rows = []
+        for name, across in (("ours", ours), ("the paper's Table 18", theirs)):
+            rivals = [level for level in across.levels["solver"] if level != _CLAIMED_BEST]
+            leads = [across.difference("solver", _CLAIMED_BEST, rival) for rival in rivals]
+            least = min(leads, key=lambda lead: lead.difference)
+            # All of the leads must hold, so the largest p needs no correction.
+            p = max(lead.p for lead in leads)
+            verdict = "shown" if least.difference > 0 and p < across.alpha else "not shown"
+            lead = effects.with_interval(least, "efficiency", across.alpha)
+            rows.append((name, across.sample.size, lead, p, verdict))
+        return pd.DataFrame(
+            rows, columns=["data", "graphs", "lead over the next best", "p", "alg4 is best"]
+        )
+
+    def _findings(self) -> list[str]:
+        findings = super()._findings()
+        if self._claim is not None:
+            _, graphs, lead, _, verdict = self._claim.iloc[0]
+            findings.insert(
+                0,
+                f'"ALG4 is best" is {verdict} across {graphs} graphs: '
+                f"its lead over the next best is {lead}.",
+            )
+        return findings
+
+    def _remarks(self) -> list[str]:
+        remarks = super()._remarks()
+        if across := self.verdicts.across:
+            describing = [name for name in across.factors if name not in self.factors]
+            remarks += [
+                f"An effect of {name} is {across.verdict(name)} ({p_text(across.p_holm[name])})."
+                for name in describing
+                if name in across.terms
+            ]
+        if "solver" in self.factors:
+            means = self.runs.groupby("solver", observed=True)["stations"].mean()
+            stations = listing(f"{name} {mean:.2f}" for name, mean in means.items())
+            remarks.append(
+                "Efficiency counts only the stations that a model uses, so it need not follow the "
+                f"stations built. Their means are: {stations}."
+            )
+        return remarks
+
+    def effort(self) -> str:
+        return (
+            f"{super().effort()} The paper's instances, population and iterations are unpublished."
+        )
 
     def answer(self) -> None:
-        """Say whether "ALG4 is best" replicates."""
-        if not (self.analysis and self.blocked and self._compares_alg4()):
-            super().answer()
-            return
-        self.title()
-        analyses = [self.analysis, self.blocked, *self.theirs]
+        super().answer()
+        if self._claim is not None:
+            self.page.heading("The claim, on our runs and on the paper's own")
+            self.page.table(self._claim, "claim")
+        if self.analysis and self.blocked and self._compares_alg4():
+            title = "The same by the paper's method, which speaks of these instances only"
+            self.page.table(
+                self._by_fixed_models(self.analysis, self.blocked), "verdict", fold=title
+            )
+
+    def _by_fixed_models(self, plain: Analysis, blocked: Analysis) -> pd.DataFrame:
+        analyses = [plain, blocked, *self.theirs]
         tests = [self.compare(analysis, "solver") for analysis in analyses]
-        plain, blocked = (_stands_alone(test) for test in tests[:2])
-        if plain == blocked:
-            verdict = f"{'replicates' if plain else 'does not replicate'}, with and without"
-        else:
-            verdict = f"replicates only {'with' if blocked else 'without'}"
-        headline = f'"ALG4 is best" {verdict} the instance as a block.'
-        table = pd.DataFrame(
+        return pd.DataFrame(
             {
                 "data": ["ours", "ours", "the paper's", "the paper's"],
                 "model": ["the paper's", "instance as a block"] * 2,
@@ -51,17 +113,6 @@ class MixedModelReport(FactorialReport):
                 "alg4 alone is best": list(map(_stands_alone, tests)),
             }
         )
-        self.page.highlight(headline)
-        self.page.table(table, "verdict")
-        means = self.runs.groupby("solver", observed=True)["stations"].mean()
-        stations = listing(f"{name} {mean:.2f}" for name, mean in means.items())
-        self.page.say(
-            "The lead is in points of efficiency over the next best, and groups are by the "
-            "range test. Efficiency counts only the stations that a model uses, so it need not "
-            f"follow the stations built. Their means are: {stations}.",
-            self.effort() + " The paper's instances, population and iterations are unpublished.",
-        )
-        self.page.summary(self.gaps(), headline, table)
 
     def blocked_range_test(self) -> None:
         if (analysis := self.or_explain(self.blocked)) and self._compares_alg4():
@@ -102,5 +153,4 @@ def _stands_alone(test: Comparison) -> bool:
 
 
 def _groups(test: Comparison) -> str:
-    names = list(test.means)
-    return " | ".join(" ".join(names[position] for position in group) for group in test.groups)
+    return " | ".join(" ".join(map(str, group)) for group in sections.letter_groups(test))

@@ -33,21 +33,33 @@ class Page:
     def bullets(self, items: list[str]) -> None:
         _show("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
 
-    def highlight(self, text: str, warning: bool = False) -> None:
+    def highlight(self, *paragraphs: str, warning: bool = False) -> None:
         edge = "#d55e00" if warning else "#0173b2"
-        style = f"border-left:4px solid {edge};background:{edge}14;padding:.6em 1em"
-        _show(f'<p style="{style}">{escape(text)}</p>')
+        style = f"border-left:4px solid {edge};background:{edge}14;padding:.3em 1em;max-width:50rem"
+        html = "".join(f'<p style="margin:.5em 0">{escape(text)}</p>' for text in paragraphs)
+        _show(f'<div style="{style}">{html}</div>')
 
     def folded(self, title: str, text: str) -> None:
         _show(f"<details><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>")
 
-    def table(self, table: pd.DataFrame, name: str, most: int = _MOST_ROWS) -> None:
+    def table(
+        self,
+        table: pd.DataFrame,
+        name: str,
+        most: int = _MOST_ROWS,
+        fold: str = "",
+        shown: pd.DataFrame | None = None,
+    ) -> None:
+        """With `fold`, the table opens from that title. `shown` is a shorter view of it."""
         name = _file_name(name)
         for ending in ("csv", "md", "tex"):
             export_table(table, self.folder / "tables" / f"{name}.{ending}")
-        _show(table_html(table.head(most)))
+        html = table_html((table if shown is None else shown).head(most))
         if len(table) > most:
-            self.say(f"These are the first {most} of {len(table):,} rows in tables/{name}.csv.")
+            html += (
+                f"<p>These are the first {most} of {len(table):,} rows in tables/{name}.csv.</p>"
+            )
+        _show(f"<details><summary>{escape(fold)}</summary>{html}</details>" if fold else html)
 
     def figure(self, drawn: Axes | Figure, name: str) -> None:
         name = _file_name(name)
@@ -57,9 +69,13 @@ class Page:
         image = {"image/png": b64encode(png).decode(), "text/plain": f"Figure: {name}"}
         display(image, raw=True, metadata={"image/png": {"width": width}})
 
-    def summary(self, *parts: str | pd.DataFrame) -> None:
+    def summary(self, *parts: str | pd.DataFrame | None) -> None:
         """Write what the command line prints when the report is done."""
-        texts = [part if isinstance(part, str) else table_text(part) for part in parts]
+        texts = [
+            part if isinstance(part, str) else table_text(part)
+            for part in parts
+            if part is not None
+        ]
         replace_file(self.folder / "summary.txt", "\n\n".join(filter(None, texts)) + "\n")
 
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from workbench import plots
 from workbench.errors import InputError
-from workbench.markup import show
-from workbench.reports.study import StudyReport
+from workbench.reports.study import StudyReport, setting_text
 from workbench.study.toml_text import Overrides, parse_overrides, split_overrides
 
 
@@ -34,32 +33,34 @@ class RaceReport(StudyReport):
             return
         survivors, settings = self.survivors(), self._settings().nunique()
         blocks = prod(self.table[name].nunique() for name in ("instance", "replication"))
-        levels = survivors[self.results.solver_factors].head(1).dropna(axis=1)
-        winner = ", ".join(f"{name} = {show(level)}" for name, (level,) in levels.items())
-        headline = (
+        best = self.results.verdicts.recommended
+        findings = [
+            f"Recommended: {setting_text(best)}." if best else "There is nothing to recommend.",
             f"{len(survivors):,} of {settings:,} settings survive all {blocks:,} blocks, after "
-            f"{len(self.table) / (settings * blocks):.0%} of the full grid's runs. "
-            f"The best mean is that of {winner or 'the only setting'}."
-        )
-        self.page.highlight(headline)
-        self.page.table(survivors, "survivors", most=30)
+            f"{len(self.table) / (settings * blocks):.0%} of the full grid's runs.",
+            *self.confirmed(),
+        ]
+        self.page.highlight(*findings)
+        self.page.table(survivors, "survivors", most=10)
         self.page.say(
             "The rank test could not tell the survivors from the leader, so their order is weak "
             "evidence. Dropped settings have fewer runs, and were dropped for their results, so "
             "an ANOVA of these runs would mislead.",
+            self.reference(),
             self.effort(),
         )
-        self.page.summary(self.gaps(), headline, survivors.head(10))
+        self.page.summary(self.gaps(), "\n".join(findings), survivors.head(10))
 
     def survivors(self) -> pd.DataFrame:
         """Return the surviving settings, best first; those with failed runs come last."""
-        options, kept = self.study.report, self.table["dropped_after"].isna()
-        groups, mean = self.table[kept].groupby(self._settings()[kept]), f"mean {options.response}"
+        response = self.results.response
+        kept = self.table["dropped_after"].isna()
+        groups = self.table[kept].groupby(self._settings()[kept])
         table = groups[self.results.solver_factors].first()
-        table = table.assign(
-            runs=groups[options.response].count(), **{mean: groups[options.response].mean()}
-        )
-        return table.sort_values(["runs", mean], ascending=[False, options.minimise])
+        table["runs"] = groups[response].count()
+        table[f"mean {response}"] = groups[response].mean()
+        order = [False, self.study.report.minimise]
+        return table.sort_values(["runs", f"mean {response}"], ascending=order)
 
     def course(self) -> None:
         """Plot how many settings were left after each block."""

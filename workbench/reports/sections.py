@@ -9,6 +9,7 @@ from workbench.stats.ranges import TESTS
 
 _MOST_INTERACTIONS = 6
 _MOST_LEVELS = 40
+_LONGEST_OPEN_TABLE = 10
 _HEADINGS = {
     "sum_sq": "sum of squares",
     "mean_sq": "mean square",
@@ -19,23 +20,28 @@ _HEADINGS = {
 
 
 def anova(page: Page, analysis: Analysis, name: str = "anova") -> None:
-    """Show the ANOVA table, with its effect sizes."""
+    """Show the ANOVA table, whose files also hold the sums of squares and effect sizes."""
     model = analysis.model
     blocked = f", with {analysis.block} as a block" if analysis.block else ""
     page.say(
         f"Type {'I' * analysis.ss_type} sums of squares of {analysis.response} over "
         f"{len(model.residuals):,} observations{blocked}. R² is {model.r_squared:.1%}, and the "
         f"residual standard deviation {model.mean_square_error**0.5:.3g}.",
-        *analysis.notes,
+        *(note for note in analysis.notes if "--instance" not in note),
     )
-    page.table(analysis.anova.rename(columns=_HEADINGS), name)
+    shares = analysis.anova["sum_sq"] / model.total_ss
+    table = analysis.anova.rename(columns=_HEADINGS)
+    # Sums of squares of a small response would all read 0.0000; their shares say the same.
+    shown = table[["term", "df", "F", "p"]].assign(**{"% of the variation": 100 * shares})
+    fold = f"All {len(table) - 1} terms" if len(table) > _LONGEST_OPEN_TABLE else ""
+    page.table(table, name, fold=fold, shown=shown)
 
 
 def checks(page: Page, analysis: Analysis, name: str = "residuals") -> None:
     """Show the residual checks, their verdict, and rank tests where one fails."""
     page.highlight(analysis.verdict, warning=bool(analysis.failed_checks))
     page.figure(plots.residuals(analysis), name)
-    page.table(analysis.checks, name)
+    page.table(analysis.checks, name, fold="The three checks")
     if analysis.failed_checks:
         ranks, terms = analysis.rank_tests, set(analysis.anova["term"])
         disputed = [
@@ -47,10 +53,9 @@ def checks(page: Page, analysis: Analysis, name: str = "residuals") -> None:
         page.say(
             f"At α = {analysis.alpha:g}, the rank tests and the ANOVA "
             + (f"disagree on {listing(disputed)}." if disputed else "agree on every factor.")
-            + " Friedman's test counts each block once, so it has less power."
-            * bool(analysis.block)
+            + " Friedman's test counts each block once."
         )
-        page.table(ranks, f"{name}-rank-tests")
+        page.table(ranks, f"{name}-rank-tests", fold="The rank tests")
 
 
 def main_effects(
@@ -78,8 +83,14 @@ def interactions(page: Page, analysis: Analysis, name: str = "interactions") -> 
     page.figure(plots.interactions(analysis, drawable[:_MOST_INTERACTIONS]), name)
 
 
-def comparison(page: Page, found: Comparison, name: str = "range-test") -> None:
-    """Show a range test's letters, ranges and diagram."""
+def comparison(
+    page: Page, found: Comparison, name: str = "range-test", folded: bool = False
+) -> None:
+    """Show a range test's letters, ranges and diagram; `folded`, only a line that opens."""
+    if folded:
+        groups = " | ".join(" ".join(map(show, group)) for group in letter_groups(found))
+        page.table(found.table, name, fold=f"{TESTS[found.test]} on {found.factor}: {groups}")
+        return
     ranges = ", ".join(f"{value:.4g} for {span}" for span, value in found.ranges.items())
     if found.test == "tukey":
         ranges = f"{found.ranges[2]:.4g} for any number of"
@@ -92,15 +103,21 @@ def comparison(page: Page, found: Comparison, name: str = "range-test") -> None:
     page.figure(plots.range_diagram(found), name)
 
 
+def letter_groups(found: Comparison) -> list[list[object]]:
+    """Return the levels that share each letter, highest mean first."""
+    names = list(found.means)
+    return [[names[position] for position in group] for group in found.groups]
+
+
 def significant_terms(analysis: Analysis) -> str:
     """Say which terms are significant, largest effect first."""
     terms = analysis.anova[:-1].sort_values("eta_sq", ascending=False)
     real = terms[(terms["p"] < analysis.alpha) & (terms["term"] != analysis.block)]
     if real.empty:
-        return f"No term has a significant effect on {analysis.response} at α = {analysis.alpha:g}."
+        return f"At α = {analysis.alpha:g}, an effect on {analysis.response} is not shown."
     named = listing(f"{row.term} ({row.eta_sq:.1%})" for row in real.itertuples())
     return (
-        f"Significant at α = {analysis.alpha:g}, with their share of the variation in "
+        f"Shown at α = {analysis.alpha:g}, with their share of the variation in "
         f"{analysis.response}: {named}."
     )
 

@@ -1,17 +1,29 @@
 """What all reports of a study have in common."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from workbench.errors import InputError, WorkbenchError, listing
 from workbench.markup import show
+from workbench.reports import effects
 from workbench.reports.page import Page
 from workbench.study import load_results, run_study
+from workbench.study.confirmation import confirmed_gains
 from workbench.study.folder import output_folder
 from workbench.study.specification import load_specification
 from workbench.study.toml_text import Overrides
+
+_RIVALS = {"default": "the solver's defaults", "other": "the average of the other settings"}
+
+
+def setting_text(levels: Mapping[str, Any]) -> str:
+    if list(levels) == ["setting"]:
+        return str(levels["setting"])
+    return ", ".join(f"{name} = {show(level)}" for name, level in levels.items())
 
 
 class StudyReport:
@@ -81,6 +93,64 @@ class StudyReport:
             f"{self.table['evaluations'].sum():,} evaluations and {spent} of search."
         )
 
+    def reference(self) -> str:
+        """Say what the response is."""
+        if not self.results.response.endswith("rpd"):
+            better = "lower" if self.study.report.minimise else "higher"
+            return f"The response is {self.results.response}, and {better} is better."
+        return (
+            "RPD is the percent by which a run is worse than the reference, which is "
+            f"{self.results.reference_source}."
+        )
+
+    def confirmed(self) -> list[str]:
+        """Say what the recommended setting gained on fresh instances, if it was confirmed."""
+        confirmation = self.results.confirmation
+        if confirmation is None:
+            return []
+        response = self.results.response
+        alpha = self.study.report.alpha
+        gains = confirmed_gains(confirmation, response)
+        parts = []
+        for gain in gains:
+            verdict = (
+                "shown" if gain.interval.p < alpha and gain.interval.difference > 0 else "not shown"
+            )
+            amount = effects.with_interval(gain.interval, response, alpha)
+            parts.append(f"over {_RIVALS[gain.rival]} is {amount}: {verdict}")
+        count = len(set(confirmation.graphs.values()))
+        text = f"Confirmation on {count:,} fresh instances."
+        text += "".join(f" The gain {part}." for part in parts)
+        if "default" not in set(confirmation.table["role"]):
+            is_default = confirmation.roles.get("default") == confirmation.roles["recommended"]
+            text += (
+                " It is the solver's default."
+                if is_default
+                else " There are no defaults to compare with."
+            )
+        if lacking := confirmation.table["objective"].isna().sum():
+            text += f" {lacking:,} of its runs have no result, and are left out."
+        return [text]
+
+    def confirmation(self) -> None:
+        """Show the mean response of each kind of setting on the fresh instances."""
+        confirmation = self.results.confirmation
+        if confirmation is None:
+            self.page.say(
+                "The best of many settings owes part of its lead to luck, and this study has no "
+                "confirmation. Add a [confirmation] table to measure its gain on fresh instances."
+            )
+            return
+        response = self.results.response
+        groups = confirmation.with_measure(response).groupby("role")[response]
+        table = groups.agg(**{"runs": "count", f"mean {response}": "mean"})
+        table = table.reindex(["recommended", "default", "other"]).dropna().astype({"runs": int})
+        self.page.table(table.reset_index(names="setting"), "confirmation")
+        self.page.say(
+            "These instances played no part in the choice. Each met its own random draw of the "
+            "other settings. Every run is in confirmation.csv."
+        )
+
     def provenance(self) -> None:
         """Show what is needed to repeat the study."""
         facts = {
@@ -89,7 +159,9 @@ class StudyReport:
             **self.results.provenance,
         }
         rows = [(name, str(value)) for name, value in facts.items()]
-        self.page.table(pd.DataFrame(rows, columns=["item", "value"]), "provenance")
+        self.page.table(
+            pd.DataFrame(rows, columns=["item", "value"]), "provenance", fold="Versions and seed"
+        )
         self.page.folded("The specification, with overrides", json.dumps(self.study.data, indent=2))
 
 

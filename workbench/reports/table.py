@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from workbench.reports import sections
+from workbench.reports import effects, sections
 from workbench.reports.page import Page
 from workbench.study import analyse
 from workbench.study.folder import as_path
@@ -23,10 +23,27 @@ class TableReport:
     def answer(self) -> None:
         analysis = self.analysis
         self.page.heading(f"Analysis of {analysis.response}", level=1)
-        self.page.highlight(sections.significant_terms(analysis))
-        found = analysis.comparison
-        standings = [sections.standing(found, lowest) for lowest in (False, True)] if found else []
-        self.page.bullets([*standings, analysis.verdict, f"The data are in {self._source}."])
+        remarks = [note for note in analysis.notes if "--instance" in note]
+        if across := analysis.across:
+            self.page.highlight(effects.what_is_shown(across, list(across.factors)))
+            first_levels = {name: across.levels[name][0] for name in across.primary}
+            effects.picture(self.page, across, first_levels, "its first")
+            self.page.table(effects.verdict_table(across, across.primary), "verdicts")
+            remarks += [*effects.dependencies(across), *across.notes]
+        else:
+            self.page.highlight(sections.significant_terms(analysis))
+            remarks.append(analysis.verdict)
+        if found := analysis.comparison:
+            remarks += [sections.standing(found, lowest) for lowest in (False, True)]
+        self.page.bullets([*remarks, f"The data are in {self._source}."])
+
+    def across_instances(self) -> None:
+        if self.analysis.across:
+            effects.tests(self.page, self.analysis.across)
+        else:
+            self.page.say(
+                "No instances were named. If the rows come from a sample of them, give --instance."
+            )
 
     def anova(self) -> None:
         sections.anova(self.page, self.analysis)
@@ -38,7 +55,10 @@ class TableReport:
         sections.main_effects(self.page, self.analysis)
 
     def interactions(self) -> None:
-        sections.interactions(self.page, self.analysis)
+        if self.analysis.across:
+            effects.interactions(self.page, self.analysis.across)
+        else:
+            sections.interactions(self.page, self.analysis)
 
     def range_tests(self) -> None:
         if self.analysis.comparison:

@@ -1,10 +1,12 @@
 """`analyse`: one call from a tidy table to its ANOVA, range test and checks."""
 
 import csv
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
+from itertools import combinations
 from math import prod
 from typing import Any, Literal
 
@@ -13,14 +15,17 @@ import pandas as pd
 from pydantic import PositiveInt
 from scipy import stats
 
-from workbench.errors import InputError, listing, refuse_unknown
+from workbench.errors import InputError, InputWarning, listing, refuse_unknown
 from workbench.markup import inert, table_html, table_text
 from workbench.settings import Settings, Significance
+from workbench.stats import layout_checks
+from workbench.stats.across import COLUMNS, AcrossInstances
 from workbench.stats.diagnostics import residual_checks
 from workbench.stats.model import Model
-from workbench.stats.observations import Observations, observe
-from workbench.stats.ranges import TESTS, Comparison, compare_levels
+from workbench.stats.observations import Observations, label_rows, number_combinations, observe
+from workbench.stats.ranges import TESTS, Comparison, compare_across, compare_levels
 from workbench.stats.ranks import rank_tests
+from workbench.stats.sample import Sample
 from workbench.stats.terms import model_terms
 
 
@@ -34,7 +39,11 @@ class _Options(Settings):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis:
-    """`anova` has one row a term, then the residual. `notes` say what a reader must know."""
+    """`anova` has one row a term, then the residual. `notes` say what a reader must know.
+
+    `anova` takes the rows as all there is. Where the instances were named, `across_instances`
+    takes them as a sample, and `means` and `comparison` rest on that.
+    """
 
     response: str
     factors: tuple[str, ...]
@@ -46,6 +55,27 @@ class Analysis:
     comparison: Comparison | None
     notes: tuple[str, ...]
     model: Model
+    across: AcrossInstances | None = None
+
+    @property
+    def across_instances(self) -> pd.DataFrame:
+        """One row a term; empty unless the instances were named."""
+        return self.across.table if self.across else pd.DataFrame(columns=COLUMNS)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Each pair of a factor's levels across instances, with its interval."""
+        if not self.across:
+            raise InputError("differences are taken across instances; name those with `instance`")
+        return self.across.differences()
+
+    @property
+    def levels(self) -> dict[str, list[Any]]:
+        return self.model.data.levels
+
+    @property
+    def grand_mean(self) -> float:
+        return float(self.model.data.values.mean()) + self.model.data.offset
 
     @cached_property
     def checks(self) -> pd.DataFrame:
@@ -55,7 +85,11 @@ class Analysis:
     @cached_property
     def rank_tests(self) -> pd.DataFrame:
         """A rank-based test of each factor, for when the checks fail."""
-        return rank_tests(self.model.data, self.factors, self.block)
+        data = self.model.data
+        blocks = data.codes[self.block] if self.block else None
+        return rank_tests(
+            data, self.factors, self.across.sample.instance if self.across else blocks
+        )
 
     @property
     def failed_checks(self) -> list[str]:
@@ -81,8 +115,10 @@ class Analysis:
     def means(self, *factors: str) -> pd.DataFrame:
         """Return `mean`, `n` and the confidence limits `low` and `high`, indexed by level.
 
-        The limits rest on the model's error term, at 1 - alpha.
+        The limits are at 1 - alpha: across instances, or else from the model's error term.
         """
+        if self.across and set(factors) <= set(self.factors):
+            return self.across.means(*factors)
         data, model = self.model.data, self.model
         refuse_unknown("factor", factors, data.codes)
         grouped = pd.Series(data.values).groupby([data.codes[name] for name in factors])
@@ -94,15 +130,18 @@ class Analysis:
         quantile = stats.t.isf(self.alpha / 2, model.residual_df)
         margin = quantile * np.sqrt(model.mean_square_error * variance)
         table["mean"] += data.offset
-        for position, name in enumerate(factors):
-            table = table.rename(index=dict(enumerate(data.levels[name])), level=position)
-        table.index.names = list(factors)
+        table = data.with_level_names(table, factors)
         return table.assign(low=table["mean"] - margin, high=table["mean"] + margin)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `workbench analyse --json` prints."""
+        across = {}
+        if self.across:
+            across["across_instances"] = _records(self.across_instances)
+            across["differences"] = _records(self.differences)
         return {
             "anova": _records(self.anova),
+            **across,
             "comparison": self.comparison.to_dict() if self.comparison else None,
             "r_squared": self.model.r_squared,
             "checks": _records(self.checks),
@@ -121,7 +160,13 @@ class Analysis:
 
     def _parts(self) -> list[str | pd.DataFrame]:
         heading = f"ANOVA of {self.response}, type {'I' * self.ss_type} sums of squares"
-        parts = [heading, self.anova.drop(columns=["eta_sq", "omega_sq"]), *self.notes]
+        parts: list[str | pd.DataFrame] = []
+        if self.across:
+            verdicts = self.across_instances["term"].map(self.across.verdict)
+            parts.append(f"Effects on {self.response} across {self.across.sample.size} instances")
+            parts += [self.across_instances.assign(verdict=verdicts), self.differences]
+            heading += "; it speaks of these instances only"
+        parts += [heading, self.anova.drop(columns=["eta_sq", "omega_sq"]), *self.notes]
         if found := self.comparison:
             legend = "levels that share a letter do not differ significantly"
             parts += [f"{TESTS[found.test]} at α = {self.alpha:g}; {legend}", found.table]
@@ -142,6 +187,7 @@ def analyse(
     alpha: float = 0.05,
     unequal: str | None = None,
     adjusted: bool = False,
+    instance: Sequence[str] | str | None = None,
 ) -> Analysis:
     """Fit a factorial model to a table with one observation a row.
 
@@ -151,12 +197,16 @@ def analyse(
         Columns whose values are levels, numbers included.
     block
         A column, such as the instance, that shifts the response and interacts with nothing.
+    instance
+        The columns that together identify an instance. Effects are then also tested across
+        instances, which says whether they will hold on new ones.
     interactions
-        The highest order; by default 3 for three factors, else 2.
+        The highest order; by default 3 for three factors, else 2, or 1 if no more can be told
+        apart.
     additive
         Those of `factors` that enter with their main effect only.
     compare, test
-        The factor for a range test, and "duncan", "snk" or "tukey".
+        The factor for a range test (or "a:b" for cells), and "duncan", "snk" or "tukey".
     unequal
         For groups of unequal size: "harmonic" uses the harmonic mean of all sizes (the default
         of Duncan and SNK), "pairwise" each pair's own (the default of Tukey).
@@ -170,15 +220,32 @@ def analyse(
         raise InputError("name at least one factor")
     blocks = [block] if block else []
     data = observe(table, response, [*factors, *blocks])
-    refuse_unknown("factor", [*additive, *([compare] if compare else [])], factors)
+    compared = _compared_factors(compare, factors)
+    refuse_unknown("factor", [*additive, *compared], factors)
     crossed = [name for name in factors if name not in additive]
     order = min(options.interactions or (3 if len(crossed) == 3 else 2), len(crossed))
+    notes = list(data.notes)
+    if not options.interactions and _is_screening_design(data, crossed):
+        order = 1
+        notes.append("The design is a fraction that confounds interactions, so they are left out.")
     model = Model(data, model_terms(data, crossed, [*blocks, *additive], order))
-    anova, notes = model.anova(ss_type)
+    anova, reduced = model.anova(ss_type)
+    notes += [*_design_notes(data, model, adjusted), *reduced]
+    rows = table.rename(columns=str)[data.kept]
+    identifying = factor_names(instance) if instance else blocks
+    labels = label_rows(rows, identifying) if identifying else np.zeros(len(rows), np.int64)
+    notes += _layout_notes(rows, data, labels, identifying, as_sample=bool(instance))
+    across = None
+    if instance:
+        sample = Sample(data, factors, labels)
+        across = AcrossInstances(sample, order, options.alpha, None, identifying, additive)
+        notes += across.notes
     comparison = None
-    if compare:
+    if compared and across and across.sample.size > 1:
+        comparison = compare_across(across, compared, test)
+    elif compared:
         pairwise = unequal == "pairwise" or (unequal is None and test == "tukey")
-        comparison = compare_levels(model, compare, test, options.alpha, pairwise, adjusted)
+        comparison = compare_levels(model, compared, test, options.alpha, pairwise, adjusted)
     return Analysis(
         response=response,
         factors=tuple(factors),
@@ -188,9 +255,58 @@ def analyse(
         adjusted=adjusted,
         anova=anova,
         comparison=comparison,
-        notes=(*data.notes, *_design_notes(data, model, adjusted), *notes),
+        notes=tuple(notes),
         model=model,
+        across=across,
     )
+
+
+def _compared_factors(compare: str | None, factors: Sequence[str]) -> list[str]:
+    if not compare:
+        return []
+    return [compare] if compare in factors else list(dict.fromkeys(compare.split(":")))
+
+
+def _layout_notes(
+    rows: pd.DataFrame,
+    data: Observations,
+    labels: np.ndarray,
+    identifying: Sequence[str],
+    as_sample: bool,
+) -> list[str]:
+    """Warn of rows that are pooled by mistake, and note what a block leaves untested."""
+    cells = number_combinations([labels, data.cells(list(data.codes))])
+    others = rows.drop(columns=[name for name in identifying if name not in data.codes])
+    for name in layout_checks.telling_columns(others, data, cells):
+        message = layout_checks.pooling_warning(name, rows[name], identifying)
+        warnings.warn(message, InputWarning, stacklevel=4)
+    if not identifying:
+        return []
+    notes = layout_checks.reused_labels(rows, data, labels, identifying)
+    if not as_sample and cells.max() + 1 < len(cells):
+        notes.append(
+            f"Cells hold repeats, so effects are tested against run-to-run noise, and hold for "
+            f"these levels of '{identifying[0]}' only. If those are a sample, give "
+            f'--instance "{identifying[0]}".'
+        )
+    return notes
+
+
+def _is_orthogonal(data: Observations, names: Sequence[str]) -> bool:
+    """Say whether the levels of each two factors meet in proportion to their frequencies."""
+    for first, second in combinations(names, 2):
+        table = np.zeros((len(data.levels[first]), len(data.levels[second])))
+        np.add.at(table, (data.codes[first], data.codes[second]), 1)
+        if not np.allclose(table, np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()):
+            return False
+    return True
+
+
+def _is_screening_design(data: Observations, crossed: Sequence[str]) -> bool:
+    """Say whether the settings are an orthogonal array too small for all two-way interactions."""
+    df = [len(data.levels[name]) - 1 for name in crossed]
+    parameters = 1 + sum(df) + sum(first * second for first, second in combinations(df, 2))
+    return data.cells(crossed).max() + 1 < parameters and _is_orthogonal(data, crossed)
 
 
 def factor_names(factors: Sequence[str]) -> list[str]:
@@ -210,7 +326,8 @@ def _design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]
     ]
     names = [name for name in data.codes if name not in outer]
     sizes, cells = np.bincount(data.cells(names)), prod(len(data.levels[name]) for name in names)
-    if len(names) > 1 and (len(sizes) < cells or np.ptp(sizes)):
+    is_fraction = len(sizes) < cells and not np.ptp(sizes) and _is_orthogonal(data, names)
+    if len(names) > 1 and not is_fraction and (len(sizes) < cells or np.ptp(sizes)):
         empty = f" ({cells - len(sizes):,} of {cells:,} cells are empty)" * (len(sizes) < cells)
         means = "adjusted for" if adjusted else "plain averages, not adjusted for"
         notes.append(

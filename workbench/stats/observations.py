@@ -23,18 +23,47 @@ class Observations:
     codes: dict[str, np.ndarray]
     levels: dict[str, list[Any]]
     notes: tuple[str, ...]
+    #: Which rows of the table these are.
+    kept: np.ndarray
 
     def cells(self, factors: Sequence[str]) -> np.ndarray:
         """Number the combinations of levels that occur, and return each row's."""
-        cells = np.zeros(len(self.values), np.int64)
+        everything = np.zeros(len(self.values), np.int64)
+        return number_combinations([everything, *(self.codes[name] for name in factors)])
+
+    def with_level_names(self, table: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
+        """Replace the codes in a table's index by the levels that they stand for."""
+        table = table.rename_axis(list(factors))
         for name in factors:
-            combined = cells * len(self.levels[name]) + self.codes[name]
-            cells = np.unique(combined, return_inverse=True)[1]
-        return cells
+            table = table.rename(index=dict(enumerate(self.levels[name])), level=name)
+        return table
 
     def determines(self, inner: str, outer: str) -> bool:
         """Say whether each level of `inner` occurs with one level of `outer` only."""
         return bool(self.cells([inner, outer]).max() + 1 == len(self.levels[inner]))
+
+
+def number_combinations(columns: Sequence[np.ndarray]) -> np.ndarray:
+    """Number the combinations of codes that occur, in order, and return each row's."""
+    combined = np.zeros(len(columns[0]), np.int64)
+    for codes in columns:
+        if combined.max() >= 2**31:
+            combined = np.unique(combined, return_inverse=True)[1]
+        combined = combined * (codes.max() + 1) + codes
+    return np.unique(combined, return_inverse=True)[1]
+
+
+def group_means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return the mean of each row's group."""
+    return (np.bincount(groups, values) / np.bincount(groups))[groups]
+
+
+def label_rows(table: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
+    """Number what some columns together identify, such as the instance."""
+    refuse_unknown("column", columns, table.columns)
+    for name in columns:
+        _refuse_gaps(table[name])
+    return number_combinations([pd.factorize(table[name])[0] for name in columns])
 
 
 def observe(table: pd.DataFrame, response: str, factors: Sequence[str]) -> Observations:
@@ -61,7 +90,7 @@ def observe(table: pd.DataFrame, response: str, factors: Sequence[str]) -> Obser
     for name in factors:
         codes[name], levels[name] = _code(table[name])
     offset = float(np.sort(values)[len(values) // 2])
-    return Observations(response, _less(values, offset), offset, codes, levels, tuple(notes))
+    return Observations(response, _less(values, offset), offset, codes, levels, tuple(notes), kept)
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
@@ -83,10 +112,14 @@ def _less(values: np.ndarray, offset: float) -> np.ndarray:
     return np.array([float(Decimal(repr(value)) - origin) for value in values.tolist()])
 
 
-def _code(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
+def _refuse_gaps(column: pd.Series) -> None:
     if column.isna().any():
         rows = listing(column.index[column.isna()], 5)
         raise InputError(f"the factor '{column.name}' is missing in row {rows}; fill in its level")
+
+
+def _code(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
+    _refuse_gaps(column)
     codes, found = pd.factorize(column)
     levels = [int(v) if isinstance(v, float) and v.is_integer() else v for v in found.tolist()]
     if len(levels) == 1:

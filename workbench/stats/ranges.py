@@ -1,20 +1,25 @@
-"""Multiple-range tests (Duncan, Student-Newman-Keuls, Tukey) on a model's error term."""
+"""Multiple-range tests: Duncan, Student-Newman-Keuls and Tukey."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import combinations, product
 from string import ascii_letters
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from workbench.errors import InputError, refuse_unknown
+from workbench.stats.across import AcrossInstances
 from workbench.stats.model import Model
+from workbench.stats.repeated import unanimous_p
 
 TESTS = {"duncan": "Duncan's test", "snk": "Student-Newman-Keuls test", "tukey": "Tukey's test"}
 MAX_LEVELS = 100
+#: Each pair's p takes a numerical integral, so JSON lists the pairs of no more levels than this.
+_MOST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,10 @@ class Comparison:
         as_text = {
             name: {str(key): value for key, value in part.items()} for name, part in parts.items()
         }
-        return {"factor": self.factor, "test": self.test, "alpha": self.alpha, **as_text}
+        found = {"factor": self.factor, "test": self.test, "alpha": self.alpha, **as_text}
+        if len(self.means) <= _MOST_LISTED:
+            found["pairs"] = self.pairs.astype({"higher": str, "lower": str}).to_dict("records")
+        return found
 
 
 @cache  # One quantile takes about 0.2 s.
@@ -82,42 +90,92 @@ def significant_range(test: str, span: int, df: float, alpha: float = 0.05) -> f
     return float(stats.studentized_range.ppf(level, span, df))
 
 
+class _Levels(NamedTuple):
+    """`variances` holds half the variance of each pair's difference."""
+
+    names: list[Any]
+    means: np.ndarray
+    sizes: np.ndarray
+    variances: np.ndarray
+    df: int
+
+
 def compare_levels(
-    model: Model, factor: str, test: str, alpha: float, pairwise: bool, adjusted: bool
+    model: Model, factors: Sequence[str], test: str, alpha: float, pairwise: bool, adjusted: bool
 ) -> Comparison:
-    """Run a range test. `pairwise` gives each pair its own standard error (Kramer's method)."""
+    """Run a range test on a factor's levels, or on the cells of several factors.
+
+    `pairwise` gives each pair its own standard error (Kramer's method).
+    """
     data = model.data
-    count, sizes = len(data.levels[factor]), np.bincount(data.codes[factor])
-    if count > MAX_LEVELS:
-        raise InputError(f"'{factor}' has {count} levels; range tests take up to {MAX_LEVELS}")
+    cells = data.cells(factors)
+    sizes = np.bincount(cells)
+    _refuse_many(factors, len(sizes))
+    if adjusted and len(factors) > 1:
+        raise InputError("--adjusted compares the levels of one factor, not the cells of several")
     if adjusted:
-        means, covariance = model.adjusted_means(factor)
+        means, covariance = model.adjusted_means(factors[0])
     else:
-        means, covariance = np.bincount(data.codes[factor], data.values) / sizes, np.diag(1 / sizes)
-    order = np.argsort(-means, kind="stable")
-    means, covariance = means[order], covariance[np.ix_(order, order)]
+        means = np.bincount(cells, data.values) / sizes
+        covariance = np.diag(1 / sizes)
     own = np.diag(covariance)
     variances = model.mean_square_error * (own[:, None] + own - 2 * covariance) / 2
-    pooled = variances.sum() / (count * (count - 1))
-    errors = np.sqrt(variances + np.eye(count)) if pairwise else np.sqrt(pooled)
-    studentized = (means[:, None] - means) / errors
+    rows = np.unique(cells, return_index=True)[1]
+    names = [_cell_name([data.levels[f][data.codes[f][row]] for f in factors]) for row in rows]
+    levels = _Levels(names, means, sizes, variances, model.residual_df)
+    return _range_test(":".join(factors), levels, data.offset, test, alpha, pairwise)
+
+
+def compare_across(across: AcrossInstances, factors: Sequence[str], test: str) -> Comparison:
+    """Run a range test in which each pair's error is how its difference varies by instance."""
+    names = [_cell_name(cell) for cell in product(*(across.levels[name] for name in factors))]
+    _refuse_many(factors, len(names))
+    means, variances, df = across.standard_errors(*factors)
+    if unanimous_p(df + 1) >= across.alpha:
+        # So few instances can all show the same difference by chance, which is then no evidence.
+        variances = np.where(variances > 1e-20 * np.ptp(means) ** 2, variances, np.inf)
+    levels = _Levels(names, means, across.means(*factors)["n"].to_numpy(), variances, df)
+    offset = across.sample.data.offset
+    return _range_test(":".join(factors), levels, offset, test, across.alpha, pairwise=True)
+
+
+def _refuse_many(factors: Sequence[str], count: int) -> None:
+    if count > MAX_LEVELS:
+        name = ":".join(factors)
+        raise InputError(f"'{name}' has {count} levels; range tests take up to {MAX_LEVELS}")
+
+
+def _cell_name(levels: Sequence[Any]) -> Any:
+    return levels[0] if len(levels) == 1 else ":".join(map(str, levels))
+
+
+def _range_test(
+    factor: str, levels: _Levels, offset: float, test: str, alpha: float, pairwise: bool
+) -> Comparison:
+    count = len(levels.names)
+    order = np.argsort(-levels.means, kind="stable")
+    names = [levels.names[position] for position in order]
+    means = levels.means[order]
+    variances = levels.variances[np.ix_(order, order)]
+    pooled = variances[np.isfinite(variances)].sum() / (count * (count - 1))
+    errors = np.sqrt(variances if pairwise else pooled)
+    studentized = (means[:, None] - means) / np.maximum(errors, 1e-10 * np.ptp(means) or 1e-300)
     critical = {
-        span: significant_range(test, count if test == "tukey" else span, model.residual_df, alpha)
+        span: significant_range(test, count if test == "tukey" else span, levels.df, alpha)
         for span in range(2, count + 1)
     }
     groups = _letter_groups(count, _differing(studentized, critical, protect=test != "tukey"))
-    levels = [data.levels[factor][position] for position in order]
     return Comparison(
         factor=factor,
         test=test,
         alpha=alpha,
-        df=model.residual_df,
-        means=dict(zip(levels, (means + data.offset).tolist(), strict=True)),
-        sizes=dict(zip(levels, sizes[order].tolist(), strict=True)),
+        df=levels.df,
+        means=dict(zip(names, (means + offset).tolist(), strict=True)),
+        sizes=dict(zip(names, levels.sizes[order].tolist(), strict=True)),
         ranges={span: float(value * np.sqrt(pooled)) for span, value in critical.items()},
         letters={
-            level: "".join(letter(k) for k, group in enumerate(groups) if position in group)
-            for position, level in enumerate(levels)
+            name: "".join(letter(k) for k, group in enumerate(groups) if position in group)
+            for position, name in enumerate(names)
         },
         groups=groups,
         _studentized=studentized,

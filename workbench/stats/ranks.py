@@ -33,25 +33,28 @@ def friedman(values: np.ndarray, alpha: float = 0.05) -> Friedman:
     return Friedman(statistic, p, ranks.mean(axis=0), stats.t.isf(alpha, df) * error)
 
 
-def rank_tests(data: Observations, factors: Sequence[str], block: str | None) -> pd.DataFrame:
-    """Test each factor: Friedman's test where there are blocks, else Kruskal-Wallis."""
+def rank_tests(
+    data: Observations, factors: Sequence[str], block: np.ndarray | None
+) -> pd.DataFrame:
+    """Test each factor by ranks within blocks, or else within the other factors' cells.
+
+    Ranking all rows together (Kruskal-Wallis) is the last resort, as other effects drown this one.
+    """
     rows = []
     for factor in factors:
-        frame = pd.DataFrame({"level": data.codes[factor], "value": data.values})
-        if block:
-            frame["block"] = data.codes[block]
-            table = frame.pivot_table("value", "block", "level")
-            if len(factors) > 1:
-                # Matching on the other factors too keeps a missing run from biasing a mean.
-                frame["cell"] = data.cells([block, *(name for name in factors if name != factor)])
-                matched = frame.pivot_table("value", ["block", "cell"], "level").dropna()
-                table = matched.groupby("block").mean() if len(matched) else table
-            if len(complete := table.dropna()) > 1:
-                # Rounding restores ties that the order of summation has broken.
-                scaled = np.round(complete.to_numpy() / np.ptp(data.values), 12)
-                statistic, p, ranks, _ = friedman(scaled)
-                rows.append((factor, "Friedman", statistic, p, _ranked(data, factor, ranks)))
-                continue
+        others = data.cells([name for name in factors if name != factor])
+        frame = pd.DataFrame({"level": data.codes[factor], "value": data.values, "cell": others})
+        frame["block"] = others if block is None else block
+        table = frame.pivot_table("value", "block", "level")
+        # Matching on the other factors too keeps a missing run from biasing a mean.
+        matched = frame.pivot_table("value", ["block", "cell"], "level").dropna()
+        table = matched.groupby("block").mean() if len(matched) else table.dropna()
+        if len(table) > 1:
+            # Rounding restores ties that the order of summation has broken.
+            statistic, p, ranks, _ = friedman(np.round(table.to_numpy() / np.ptp(data.values), 12))
+            rows.append((factor, "Friedman", statistic, p, _ranked(data, factor, ranks)))
+            continue
+        if block is not None:
             frame = frame.groupby(["block", "level"], as_index=False)["value"].mean()
         groups = [group for _, group in frame.groupby("level")["value"]]
         statistic, p = stats.kruskal(*groups) if frame["value"].nunique() > 1 else (0.0, 1.0)

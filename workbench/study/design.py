@@ -1,6 +1,6 @@
 """The runs of a study: every instance under every setting, so many times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -24,6 +24,8 @@ class Design:
     study: Specification
     instances: list[Instance]
     settings: list[Setting]
+    #: The instances that are kept for the confirmation.
+    fresh: list[Instance] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.settings) * self.study.head.replications
@@ -76,12 +78,21 @@ class Design:
         code = setting.code_digests[instance.problem]
         return Job(key, instance.text, setting.method, code, seed, evaluations, seconds, timeout)
 
+    def line_texts(self) -> dict[str, str]:
+        return {instance.digest: instance.text for instance in self.instances}
+
     def description(self) -> dict[str, Any]:
         """Return what the store keeps, so that the table can be rebuilt without this code."""
         return {
             "specification": self.study.data,
             "instances": [
-                {"name": i.name, "origin": i.origin, "factors": i.factors, "digest": i.digest}
+                {
+                    "name": i.name,
+                    "origin": i.origin,
+                    "factors": i.factors,
+                    "digest": i.digest,
+                    "reference": i.reference,
+                }
                 for i in self.instances
             ],
             "settings": [
@@ -107,11 +118,11 @@ def build_design(study: Specification) -> Design:
             f"the design has {runs:,} runs on {instance_count:,} instances, above the limit of "
             f"{MAX_RUNS:,} runs or {MAX_INSTANCES:,} instances; drop levels or split the study"
         )
-    instances = build_instances(study)
-    problems = list(dict.fromkeys(instance.problem for instance in instances))
+    instances, fresh = build_instances(study)
+    problems = list(dict.fromkeys(instance.problem for instance in [*instances, *fresh]))
     settings = build_settings(study, problems, list(instances[0].factors))
     labels = {canonical(setting.factors) for setting in settings}
-    design = Design(study, instances, settings)
+    design = Design(study, instances, settings, fresh)
     if len(labels) < len(settings):
         raise InputError("two [[solver]] tables cannot be told apart; give each a 'label'")
     if len(set(design.keys)) < len(design):

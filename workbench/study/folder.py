@@ -9,7 +9,14 @@ from pathlib import Path
 from workbench.errors import InputError, WorkbenchError
 from workbench.study.specification import Specification
 
-_OUTPUTS = ("results.csv", "anova.csv", "report.ipynb", "report.html", "summary.txt")
+_OUTPUTS = (
+    "results.csv",
+    "confirmation.csv",
+    "anova.csv",
+    "report.ipynb",
+    "report.html",
+    "summary.txt",
+)
 
 
 def as_path(name: object, what: str) -> Path:

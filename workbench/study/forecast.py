@@ -32,7 +32,7 @@ class Forecast(NamedTuple):
 
 def forecast(design: Design, folder: Path) -> Forecast:
     """Estimate from time budgets, or else from a few trial runs, which are not stored."""
-    stored = {}
+    stored = set()
     repeats = []
     if (folder / "study.db").is_file():
         with open_store(folder) as store:

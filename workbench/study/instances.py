@@ -2,8 +2,9 @@
 
 import csv
 import glob
+import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,11 +18,13 @@ from workbench.lines import Line, line_to_data, lower_bound
 from workbench.lines.quantities import whole_number
 from workbench.lines.schema import LINE_FIELDS, line_kind
 from workbench.study.grids import canonical, digest, grid, grid_size, seed_of, varying_keys
+from workbench.study.references import References
 from workbench.study.specification import Specification
 from workbench.study.toml_text import parse_value
 
 _SOURCES = ("files", "graphs", "set", "rows")
-_NOT_FACTORS = (*_SOURCES, "count")
+_NOT_FACTORS = (*_SOURCES, "count", "reference")
+_FRESH_A_COMBINATION = 10
 
 
 class Instance(NamedTuple):
@@ -34,6 +37,8 @@ class Instance(NamedTuple):
     tasks: int
     text: str
     digest: str
+    #: The best-known value, and where it is from, if the study gives one.
+    reference: tuple[float, str] | None
 
 
 class _Source(NamedTuple):
@@ -50,31 +55,87 @@ def count_instances(study: Specification) -> int:
     )
 
 
-def build_instances(study: Specification) -> list[Instance]:
-    """Generate or read every instance, in design order."""
+def build_instances(study: Specification) -> tuple[list[Instance], list[Instance]]:
+    """Generate or read the instances, in design order, and those kept for the confirmation."""
     groups = study.groups("instances")
     factors = varying_keys([_options(group) for group in groups])
+    generated: list[Instance] = []
     instances = []
+    read_in = []
     for group in groups:
         sources = _sources(group, study.folder)
-        for options in grid(_options(group)):
-            levels = {key: options.get(key) for key in factors}
-            for origin, shown, line in _lines(options, sources, _count(group), study.head.seed):
-                with naming(origin):
-                    lower_bound(line)  # Refuses a line without a cycle time.
-                shown |= {key: level for key, level in levels.items() if level is not None}
-                hidden = ("tasks", "order_strength")
-                name = " ".join(
-                    [origin, *(f"{k}={v}" for k, v in shown.items() if k not in hidden)]
-                )
-                text = canonical(line_to_data(line))
-                size = len(line.graph)
-                instances.append(
-                    Instance(name, origin, levels, line.problem, size, text, digest(text))
-                )
+        references = References(group, study.folder) if "reference" in group else None
+        copies = [str(copy) for copy in range(1, _count(group) + 1)]
+        own = list(_instances(group, sources, copies, factors, study.head.seed, references))
+        if references:
+            references.warn_of_gaps()
+        instances += own
+        if sources:
+            read_in += own
+        elif study.confirmation:
+            count = study.confirmation.count or _FRESH_A_COMBINATION
+            copies = [f"fresh{copy}" for copy in range(1, count + 1)]
+            generated += _instances(group, [], copies, factors, study.head.seed, None)
     if twice := [name for name, n in Counter(item.name for item in instances).items() if n > 1]:
         raise InputError(f"[instances] holds the same instance twice: {listing(twice, 3)}")
-    return instances
+    held_out = _held_out(study, read_in) if study.confirmation and read_in else []
+    names = {item.name for item in held_out}
+    return [item for item in instances if item.name not in names], generated + held_out
+
+
+def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
+    """Name each instance's graph. Instances of one origin, or with the same tasks, share one.
+
+    They are then no independent evidence, whatever their cycle times, wages or file names.
+    """
+    by_origin: dict[str, str] = {}
+    by_tasks: dict[str, str] = {}
+    for origin, text in zip(origins, texts, strict=True):
+        tasks = [
+            (task["predecessors"], task.get("time", task.get("times", [None])[0]))
+            for task in json.loads(text)["tasks"]
+        ]
+        signature = digest(tasks)
+        by_origin.setdefault(origin, by_tasks.get(signature, origin))
+        by_tasks.setdefault(signature, by_origin[origin])
+    return [by_origin[origin] for origin in origins]
+
+
+def _held_out(study: Specification, instances: list[Instance]) -> list[Instance]:
+    assert study.confirmation
+    graphs = graphs_of([item.origin for item in instances], [item.text for item in instances])
+    drawn = sorted(set(graphs), key=lambda graph: digest(study.head.seed, graph))
+    count = study.confirmation.count or max(1, len(drawn) // 3)
+    if count >= len(drawn):
+        raise InputError(
+            f"[confirmation] would hold out {count} of the {len(drawn)} graphs, and leave none "
+            "for the study; lower its count, or add instances"
+        )
+    return [item for item, graph in zip(instances, graphs, strict=True) if graph in drawn[:count]]
+
+
+def _instances(
+    group: dict[str, Any],
+    sources: list[_Source],
+    copies: list[str],
+    factors: list[str],
+    seed: int,
+    references: References | None,
+) -> Iterator[Instance]:
+    for options in grid(_options(group)):
+        levels = {key: options.get(key) for key in factors}
+        for origin, shown, line in _lines(options, sources, copies, seed):
+            with naming(origin):
+                lower_bound(line)  # Refuses a line without a cycle time.
+            shown |= {key: level for key, level in levels.items() if level is not None}
+            in_origin = ("tasks", "order_strength")
+            name = " ".join([origin, *(f"{k}={v}" for k, v in shown.items() if k not in in_origin)])
+            reference = None
+            if references and (value := references.value_for(name, origin, line)) is not None:
+                reference = value, references.source
+            text = canonical(line_to_data(line))
+            size = len(line.graph)
+            yield Instance(name, origin, levels, line.problem, size, text, digest(text), reference)
 
 
 def _options(group: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +147,7 @@ def _count(group: dict[str, Any]) -> int:
 
 
 def _lines(
-    options: dict[str, Any], sources: list[_Source], count: int, seed: int
+    options: dict[str, Any], sources: list[_Source], copies: list[str], seed: int
 ) -> Iterator[tuple[str, dict[str, Any], Line]]:
     """Yield origin, distinguishing fields and line.
 
@@ -101,12 +162,12 @@ def _lines(
         if "tasks" not in options:
             raise InputError(f"[instances] needs 'tasks', or one of {listing(_SOURCES)}")
         shape = {"problem": problem, "order_strength": 0.5, **options}
-        for copy in range(1, count + 1):
+        for copy in copies:
             origin = f"n{shape['tasks']}-os{shape['order_strength']}-{copy}"
             yield origin, {}, generate(**shape, seed=seed_of(seed, origin))
     for source in sources:
-        for copy in range(1, count + 1):
-            origin = source.origin + (f"-{copy}" if copy > 1 else "")
+        for copy in copies:
+            origin = source.origin + (f"-{copy}" if copy != "1" else "")
             fields = {"seed": seed_of(seed, origin), **source.fields, **options}
             shown: dict[str, Any] = {
                 k: fields[k] for k in ("cycle_time", "stations") if k in source.fields

@@ -82,8 +82,8 @@ def perform(job: Job, loaded: Callable[[], None]) -> Record:
     )
 
 
-@lru_cache(maxsize=32)
-def _line(text: str) -> Line:
+@lru_cache(maxsize=128)
+def line_of(text: str) -> Line:
     return line_from_data(json.loads(text))
 
 
@@ -104,7 +104,7 @@ def _confirm_code(job: Job, problem: str) -> None:
 
 
 def _solve(job: Job, loaded: Callable[[], None]) -> Result:
-    line, method = _line(job.line_text), job.method
+    line, method = line_of(job.line_text), job.method
     _confirm_code(job, line.problem)
     values: dict[str, Any] = {
         "seed": job.seed,

@@ -13,26 +13,37 @@ if TYPE_CHECKING:
     from workbench.stats import Analysis
 
 
-def labelled_runs(results: StudyResults) -> tuple["pd.DataFrame", str, list[str]]:
-    """Return all runs, their response, and the solver factors that vary.
+def labelled_runs(results: StudyResults, response: str) -> tuple["pd.DataFrame", list[str]]:
+    """Return all runs, and the solver factors that vary.
 
     Solvers with different parameters do not form a grid, so their settings become the levels of
     one factor, `setting`.
     """
     import pandas as pd
 
-    table, response = results.table.copy(), results.specification.report.response
-    if response == "deviation" and table["deviation"].count() < table["objective"].count():
-        response = "objective"  # A bound of zero leaves the deviation undefined.
+    table = results.with_measure(response).copy()
     factors = [name for name in results.solver_factors if table[name].nunique(dropna=False) > 1]
     if table[factors].isna().any(axis=None):
-        table["setting"] = list(map(_setting_name, table[factors].to_dict("records")))
+        table["setting"] = setting_names(table[factors])
         factors = ["setting"]
     for name in factors:  # Levels keep the study's order, unless they are all numbers.
         if table[name].dtype.kind == "O":
             table[name] = pd.Categorical(table[name], table[name].unique())
     usable = table[table[response].notna()]
-    return table, response, [name for name in factors if usable[name].nunique() > 1]
+    return table, [name for name in factors if usable[name].nunique() > 1]
+
+
+def instance_factors(results: StudyResults, runs: "pd.DataFrame") -> list[str]:
+    """Return the instances' factors that every run has a level of, and that vary."""
+    names = results.instance_factors
+    return [name for name in names if runs[name].notna().all() and runs[name].nunique() > 1]
+
+
+def setting_names(levels: "pd.DataFrame") -> "pd.Categorical":
+    import pandas as pd
+
+    names = list(map(_setting_name, levels.to_dict("records")))
+    return pd.Categorical(names, list(dict.fromkeys(names)))
 
 
 def _setting_name(levels: dict[str, Any]) -> str:
@@ -44,17 +55,15 @@ def analyse_study(results: StudyResults, block: bool, compare: str | None = None
     """Fit the model that the study asks for, or the richest one that its runs support."""
     from workbench.stats import analyse
 
-    table, response, factors = labelled_runs(results)
+    response = results.usable(results.specification.report.response)
+    table, factors = labelled_runs(results, response)
     table, options = table[table[response].notna()], results.specification.report
-    about_lines = [
-        name
-        for name in results.instance_factors
-        if table[name].notna().all() and table[name].nunique() > 1
-    ]
+    about_lines = instance_factors(results, table)
     if not factors + about_lines:
         raise InputError("no factor has runs with a result at two or more levels")
     fixed: dict[str, Any] = {"alpha": options.alpha, "test": options.test, "compare": compare}
     fixed["block"] = "instance" if block and table["instance"].nunique() > 1 else None
+    blocks = [fixed["block"]] if fixed["block"] else []
     incomplete = len(table) < len(results.table)
     attempts = [
         (described, order, adjusted)
@@ -68,7 +77,7 @@ def analyse_study(results: StudyResults, block: bool, compare: str | None = None
         names = [*described, *factors]
         try:
             analysis = analyse(
-                table,
+                table[list(dict.fromkeys([*names, response, *blocks]))],
                 response,
                 names,
                 interactions=order,

@@ -1,24 +1,29 @@
 """A study's results, rebuilt from its store alone."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.errors import InputError, refuse_unknown
-from workbench.lines import Assignment, Balance, Line, line_from_data
+from workbench.lines import Line, line_from_data
 from workbench.markup import facts_html, facts_text
 from workbench.solvers import Result
 from workbench.solvers.result import checked_result, deviation
 from workbench.solvers.search import Outcome, Search
 from workbench.study.folder import as_path
+from workbench.study.instances import graphs_of
+from workbench.study.measures import MEASURED, measure_stored, stored_balance
 from workbench.study.refuted import set_aside_refuted
 from workbench.study.specification import Specification, specification_of
-from workbench.study.store import RESULT_COLUMNS, open_store
+from workbench.study.store import RESULT_COLUMNS, Store, open_store
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from workbench.study.verdicts import Verdicts
 
 _QUERY = """
 SELECT instance, setting, replication + 1 AS replication, seed, key,
@@ -51,6 +56,76 @@ class StudyResults:
         """The runs that failed or were never made. Running the study again retries them."""
         return self.table[self.table["status"].isin(["failed", "missing"])]
 
+    @property
+    def response(self) -> str:
+        """The column on which verdicts rest: the one that the study names, else `rpd`."""
+        options = self.specification.report
+        return self.usable(options.response if "response" in options.model_fields_set else "rpd")
+
+    @cached_property
+    def verdicts(self) -> "Verdicts":
+        """The tests across instances, with `effects` and the `recommended` setting."""
+        from workbench.study.verdicts import Verdicts
+
+        return Verdicts(self)
+
+    @cached_property
+    def confirmation(self) -> "StudyResults | None":
+        """The runs on fresh instances, whose table is confirmation.csv."""
+        number = self.provenance["design"]
+        with open_store(self.folder) as store:
+            return _load(store, self.folder, -number) if number > 0 else None
+
+    @cached_property
+    def graphs(self) -> dict[str, str]:
+        """Each instance's graph, which is the unit of the tests."""
+        instances = self._description["instances"]
+        with open_store(self.folder) as store:
+            texts = store.line_texts()
+        origins = [item["origin"] for item in instances]
+        graphs = graphs_of(origins, [texts[item["digest"]] for item in instances])
+        return {item["name"]: graph for item, graph in zip(instances, graphs, strict=True)}
+
+    @property
+    def roles(self) -> dict[str, int]:
+        """In a confirmation, the numbers of the "recommended" and the "default" setting."""
+        return self._description.get("roles", {})
+
+    @property
+    def reference_source(self) -> str:
+        """Where `reference` is from, in words."""
+        given = [item.get("reference") for item in self._description["instances"]]
+        sources = " and ".join(dict.fromkeys(reference[1] for reference in given if reference))
+        found = "the best line that this study found on each instance"
+        if not sources:
+            return found
+        return sources if all(given) else f"{sources}, or where that has none, {found}"
+
+    def usable(self, response: str) -> str:
+        """Return a response's column; the objective where a reference of 0 leaves it undefined."""
+        column = _own_column(response, self.instance_factors + self.solver_factors)
+        is_relative = response in ("rpd", "deviation")
+        if is_relative and self.table[column].count() < self.table["objective"].count():
+            return "objective"
+        return column
+
+    def with_measure(self, name: str) -> "pd.DataFrame":
+        """Return the table, with a further column if `name` must be measured from the balances."""
+        measured = name.removeprefix("result_")
+        if name in self.table or measured not in MEASURED:
+            return self.table
+        pairs = zip(self.table["instance"], self._runs["key"], strict=True)
+        with open_store(self.folder) as store:
+            values = [
+                measure_stored(self.lines[instance], store.value(key, "balance"), measured)
+                for instance, key in pairs
+            ]
+        return self.table.assign(**{name: values}).astype({name: float})
+
+    def setting_number(self, row: int) -> int:
+        """Return the position of a row's setting in the design."""
+        return int(self._runs["setting"].iloc[row])
+
     def failure_message(self) -> str:
         """Say how many runs failed, and why most did."""
         reason = self.failed["reason"].fillna("it was never run").mode().iloc[0]
@@ -78,7 +153,7 @@ class StudyResults:
             query = "SELECT balance FROM runs WHERE key = ? AND balance IS NOT NULL"
             if not (found := store.connection.execute(query, (run["key"],)).fetchone()):
                 raise InputError(f"row {row} has no balance: its status is {run['status']}")
-        balance = Balance(tuple(Assignment(*item) for item in json.loads(found[0])))
+        balance = stored_balance(found[0])
         setting = self._description["settings"][run["setting"]]
         line, search = self.lines[self.table["instance"].iloc[row]], Search(setting["solver"])
         result = checked_result(line, Outcome(balance), search, setting["parameters"])
@@ -104,34 +179,46 @@ class StudyResults:
 
 def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
     """Open the results in a study's output folder: the last design run there, or an earlier one."""
-    import pandas as pd
-
     folder = as_path(folder, "the folder").resolve()
     with open_store(folder) as store:
         if (current := store.current_design()) is None:
             raise InputError(f"{folder} holds no results yet")
-        database, number = store.connection, design or current
-        refuse_unknown(
-            "design", [str(number)], [str(n) for (n,) in database.execute("SELECT id FROM designs")]
-        )
-        query = "SELECT description, versions, created, dropped FROM designs WHERE id = ?"
-        text, versions, created, dropped = database.execute(query, (number,)).fetchone()
-        rows = database.execute(_QUERY, (number,))
-        runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
-        description = json.loads(text)
-        set_aside_refuted(runs, description["instances"], store)
-    dropped = dropped and json.loads(dropped)
+        numbers = store.connection.execute("SELECT id FROM designs WHERE id > 0")
+        refuse_unknown("design", [str(design or current)], [str(number) for (number,) in numbers])
+        results = _load(store, folder, int(design or current))
+    assert results
+    return results
+
+
+def _load(store: Store, folder: Path, number: int) -> StudyResults | None:
+    import pandas as pd
+
+    query = "SELECT description, versions, created, dropped FROM designs WHERE id = ?"
+    found = store.connection.execute(query, (number,)).fetchone()
+    if not found:
+        return None
+    text, versions, created, dropped = found
+    description = json.loads(text)
     instances, settings = description["instances"], description["settings"]
+    rows = store.connection.execute(_QUERY, (number,))
+    runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
+    set_aside_refuted(runs, instances, store)
     # A factor such as `workers` gives way to the measured column of the same name.
     names = {k: f"line_{k}" if k in RESULT_COLUMNS else k for k in instances[0]["factors"]}
-    columns = {
+    factors = {
         **{name: _spread(instances, key, runs["instance"]) for key, name in names.items()},
         **{key: _spread(settings, key, runs["setting"]) for key in settings[0]["factors"]},
     }
-    table = pd.DataFrame(columns, index=runs.index).join(_outcomes(runs, instances))
+    table = pd.DataFrame(factors, index=runs.index).join(_outcomes(runs, instances))
     if dropped:
-        table["dropped_after"] = pd.array(dropped, "Int64")[runs["setting"].to_numpy(int)]
-    return StudyResults(
+        after = pd.array(json.loads(dropped), "Int64")
+        table["dropped_after"] = after[runs["setting"].to_numpy(int)]
+    for name, column in _against_reference(table, instances).items():
+        table[_own_column(name, factors)] = column
+    if roles := description.get("roles"):
+        by_setting = {setting: role for role, setting in reversed(roles.items())}
+        table["role"] = [by_setting.get(setting, "other") for setting in runs["setting"]]
+    results = StudyResults(
         folder=folder,
         table=table,
         specification=specification_of(description["specification"], folder),
@@ -141,6 +228,23 @@ def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
         _description=description,
         _runs=runs,
     )
+    return replace(results, table=results.with_measure(results.response))
+
+
+def _own_column(name: str, factors: Container[str]) -> str:
+    """A column that came after release 0.1.0 gives way to a factor of the same name."""
+    return f"result_{name}" if name in factors else name
+
+
+def _against_reference(
+    table: "pd.DataFrame", instances: list[dict[str, Any]]
+) -> dict[str, "pd.Series"]:
+    given = {item["name"]: item["reference"][0] for item in instances if item.get("reference")}
+    best_found = table.groupby("instance")["objective"].transform("min")
+    reference = table["instance"].map(given).astype(float).fillna(best_found)
+    excess = table["objective"] - reference
+    rpd = (100 * excess / reference.where(reference != 0)).mask(excess == 0, 0.0)
+    return {"reference": reference, "rpd": rpd}
 
 
 def _spread(items: list[dict[str, Any]], key: str, positions: "pd.Series") -> Any:

@@ -27,6 +27,12 @@ class Setting(NamedTuple):
     code: dict[str, Parts]
     code_digests: dict[str, str]
     uses_all_cores: bool
+    #: The column in the results of each parameter that the study varies.
+    varied: dict[str, str]
+
+    def makes_the_runs_of(self, other: "Setting") -> bool:
+        own = self.identities, self.code_digests, self.budget
+        return own == (other.identities, other.code_digests, other.budget)
 
 
 def count_settings(study: Specification) -> int:
@@ -55,8 +61,33 @@ def build_settings(study: Specification, problems: list[str], taken: list[str]) 
             factors = {column: _level(values.get(key)) for key, column in columns.items()}
             parallel = not method.is_own and find_solver(problems[0], name).uses_all_cores
             budget = _budget(limits)
-            settings.append(Setting(factors, method, budget, identities, *sources[name], parallel))
+            varied = {key: column for key, column in columns.items() if key in parameters}
+            settings.append(
+                Setting(factors, method, budget, identities, *sources[name], parallel, varied)
+            )
     return settings
+
+
+def with_defaults(setting: Setting) -> Setting | None:
+    """Leave the varied parameters to the solver; None if there are none, or it has no defaults."""
+    if not setting.varied or setting.method.command:
+        return None
+    given = setting.method.parameters
+    method = setting.method._replace(
+        parameters={name: value for name, value in given.items() if name not in setting.varied}
+    )
+    defaults = {}
+    if method.is_own:
+        try:
+            check_own_solver(method)
+        except InputError:
+            return None
+    else:
+        solver = find_solver(next(iter(setting.identities)), method.name)
+        defaults = solver.parameters(method.parameters).model_dump()
+    levels = {column: defaults.get(name) for name, column in setting.varied.items()}
+    identities = {problem: _identity(method, problem) for problem in setting.identities}
+    return setting._replace(factors=setting.factors | levels, method=method, identities=identities)
 
 
 def _tables(study: Specification) -> Iterator[dict[str, Any]]:

@@ -13,10 +13,11 @@ from workbench.errors import InputError, naming, refuse_unknown, unknown
 from workbench.files.text import decode, read_bytes
 from workbench.resources import shipped, shipped_studies
 from workbench.settings import Settings, Significance
+from workbench.study.measures import MEASURED, TABULATED
 from workbench.study.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
-_TABLES = ("instances", "solver", "budget", "race", "report")
+_TABLES = ("instances", "solver", "budget", "race", "confirmation", "report")
 _COMPLETING_KEYS = {
     "solver": ("name", "command"),
     "instances": ("problem", "files", "graphs", "set", "rows"),
@@ -48,11 +49,17 @@ class Race(Settings):
     alpha: Significance = 0.05
 
 
+class Confirmation(Settings):
+    #: Fresh instances for each combination of a recipe (10), or graphs to hold out (a third).
+    count: PositiveInt | None = None
+    #: How many of the other settings each of them also meets.
+    others: NonNegativeInt = 8
+
+
 class Report(Settings):
     notebook: str | None = None
-    response: Literal["deviation", "objective", "efficiency", "stations", "workers", "seconds"] = (
-        "deviation"
-    )
+    #: The response of anova.csv. Verdicts rest on it if it is named, and else on `rpd`.
+    response: str = "deviation"
     interactions: PositiveInt = 2
     #: Whether anova.csv has the instance as a block, and lets instance factors interact.
     block: bool = True
@@ -85,6 +92,7 @@ class Specification:
     head: _Head
     race: Race
     report: Report
+    confirmation: Confirmation | None
 
     def groups(self, table: str) -> list[dict[str, Any]]:
         """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
@@ -135,12 +143,17 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
             raise InputError(f"[{table}] may appear only once")
     if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
         raise InputError(f"the table [{missing[0]}] is missing")
+    tables = {table: next(iter(_groups(data, table)), {}) for table in _TABLES}
+    report = Report.parse(tables["report"], "[report] key")
+    refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED])
+    confirmation = Confirmation.parse(tables["confirmation"], "[confirmation] key")
     return Specification(
         data,
         folder,
         _Head.parse({key: value for key, value in data.items() if key not in _TABLES}, "key"),
-        Race.parse(next(iter(_groups(data, "race")), {}), "[race] key"),
-        Report.parse(next(iter(_groups(data, "report")), {}), "[report] key"),
+        Race.parse(tables["race"], "[race] key"),
+        report,
+        confirmation if "confirmation" in data else None,
     )
 
 
@@ -160,6 +173,7 @@ def _is_partial_table(key: str, value: Any) -> bool:
 
 
 def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
+    data.setdefault(table.partition(".")[0], {})
     for key, value in values.items():
         if str(key).isdigit() and isinstance(value, Mapping):  # One of several [[tables]].
             _merge(data, f"{table}.{key}", value)
@@ -171,6 +185,10 @@ def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
 
 def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
     table, *path = dotted.split(".")
+    if table == "confirmation" and not path and isinstance(value, bool):
+        previous = data.pop(table, {})
+        data |= {table: previous} if value else {}
+        return
     if not path:
         data[table] = value
         return

@@ -87,7 +87,10 @@ def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
 
 
 class Store:
-    """Each method that writes is one transaction."""
+    """Each method that writes is one transaction.
+
+    A design's confirmation is stored like a design, under the negative of its number.
+    """
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection
@@ -96,7 +99,9 @@ class Store:
         """Return the number of the design that was run last."""
         if not self.connection.execute("SELECT 1 FROM sqlite_master").fetchone():
             return None
-        row = self.connection.execute("SELECT id FROM designs ORDER BY last_used DESC").fetchone()
+        row = self.connection.execute(
+            "SELECT id FROM designs WHERE id > 0 ORDER BY last_used DESC"
+        ).fetchone()
         return row[0] if row else None
 
     def begin_design(self, description: dict[str, Any], lines: dict[str, str]) -> int:
@@ -116,6 +121,25 @@ class Store:
                 (key,),
             )
             return database.execute("SELECT id FROM designs WHERE digest = ?", (key,)).fetchone()[0]
+
+    def begin_confirmation(
+        self, design: int, description: dict[str, Any], lines: dict[str, str]
+    ) -> int:
+        """Record a design's confirmation, and return its number."""
+        with self.connection as database:
+            database.executemany("INSERT OR IGNORE INTO instances VALUES (?, ?)", lines.items())
+            database.execute(
+                "INSERT INTO designs SELECT -id, NULL, ?, versions, created, 0, NULL FROM designs "
+                "WHERE id = ?",
+                (json.dumps(description), design),
+            )
+        return -design
+
+    def forget_confirmation(self, design: int) -> None:
+        """A retried run can change what is recommended. The confirmation's runs stay."""
+        with self.connection as database:
+            database.execute("DELETE FROM cells WHERE design = ?", (-design,))
+            database.execute("DELETE FROM designs WHERE id = ?", (-design,))
 
     def descriptions(self) -> dict[int, dict[str, Any]]:
         """Return what is kept of each design, by its number."""
@@ -171,8 +195,17 @@ class Store:
         with self.connection as database:
             database.executemany(statement, [(*record, design) for record in records])
 
-    def finished(self, column: str = "status") -> dict[str, Any]:
-        """Return one column of every run that did not fail, by key."""
-        return dict(
-            self.connection.execute(f"SELECT key, {column} FROM runs WHERE status != 'failed'")
-        )
+    def finished(self) -> set[str]:
+        """Return the key of every run that did not fail."""
+        rows = self.connection.execute("SELECT key FROM runs WHERE status != 'failed'")
+        return {key for (key,) in rows}
+
+    def count_runs_apart(self, keys: Iterable[str], design: int) -> int:
+        """Count the finished runs that are neither among these nor in the design's confirmation."""
+        rows = self.connection.execute("SELECT key FROM cells WHERE design = ?", (-design,))
+        return len(self.finished().difference(keys, (key for (key,) in rows)))
+
+    def value(self, key: str, column: str) -> Any:
+        """Return one column of a run; None if it is not stored."""
+        row = self.connection.execute(f"SELECT {column} FROM runs WHERE key = ?", (key,)).fetchone()
+        return row[0] if row else None

@@ -27,7 +27,7 @@ def rules(runs: Runs) -> Findings:
             "max-s is the best of the four rules.",
             f"Mean deviations: {listing(f'{name} {mean:.1f}%' for name, mean in means.items())}. "
             f"The first against the second: Wilcoxon, {p_text(p)}.",
-            means.index[0] == "max-s",
+            bool(means.index[0] == "max-s" and p < runs.alpha),
         )
     ]
     figures = {}

@@ -53,24 +53,27 @@ def small_rows(runs: Runs) -> Findings:
 
 
 def large_rows(runs: Runs) -> Findings:
-    """Table 4: tabu search against annealing, paired by row."""
+    """Table 4: tabu search against annealing, paired by graph."""
     costs = runs.by("solver", "objective", ["tabu", "annealing"])
     rows = runs.beside("roshani_table4", costs.index)
     costs, seconds = costs.loc[rows.index], runs.by("solver", "seconds").mean()
     gains, theirs = 100 * (1 - costs["tabu"] / costs["annealing"]), rows["improvement_percent"]
 
+    def graph_p(values: pd.Series) -> float:
+        return paired_p(values.groupby(rows["graph"]).mean())
+
     def tally(values: pd.Series) -> str:
         return (
             f"wins {(values > 0).sum()}, ties {(values == 0).sum()} and loses {(values < 0).sum()} "
             f"rows, and is {values.mean():.2f}% cheaper on average "
-            f"(Wilcoxon, {p_text(paired_p(values))})"
+            f"(Wilcoxon across {rows['graph'].nunique()} graphs, {p_text(graph_p(values))})"
         )
 
     claims = [
         Claim(
             f"Tabu search beats annealing: it {tally(theirs)}.",
             f"It {tally(gains)}.",
-            bool(gains.median() >= 0 < gains.mean() and paired_p(gains) < runs.alpha),
+            bool(gains.median() >= 0 < gains.mean() and graph_p(gains) < runs.alpha),
         ),
         Claim(
             f"Tabu search is faster: {rows['tabu_seconds'].mean():.0f} s a run against "
@@ -87,7 +90,7 @@ def large_rows(runs: Runs) -> Findings:
     plotted = pd.DataFrame({"here": gains, "the paper": theirs}).rename(index=row_names(rows))
     figure = partial(plots.series, plotted, "gain of tabu search, %", reference=0)
     caveat = (
-        "The annealing is a reconstruction, as the paper only cites it, and rows of one graph "
-        "share their wages, so the paired test overstates how independent they are."
+        "The annealing is a reconstruction, as the paper only cites it. Rows of one graph share "
+        "their tasks and wages, so the test counts each graph once."
     )
     return Findings(claims, {"Table 4": table}, {"Gain over annealing": figure}, [_WAGES, caveat])
