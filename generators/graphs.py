@@ -23,12 +23,14 @@ def random_graph(
     if not isinstance(order_strength, int | float) or not 0 <= order_strength <= 1:
         raise ValueError(f"order_strength must be from 0 to 1, not {order_strength!r}")
     pairs = tasks * (tasks - 1) // 2
-    missing, slack = round(order_strength * pairs), int(_TOLERANCE * pairs)
+    missing = round(order_strength * pairs)
+    slack = int(_TOLERANCE * pairs)
     if missing == pairs:
         return [[task - 1] if task else [] for task in range(tasks)]
 
     # Bit sets. The arcs never run out: some unrelated pair always adds exactly one relation.
-    before, after = [0] * tasks, [0] * tasks
+    before = [0] * tasks
+    after = [0] * tasks
     arcs = _shuffled_arcs(tasks, np.random.default_rng(seed))
     while missing > slack:
         first, second = next(arcs)

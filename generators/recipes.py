@@ -33,7 +33,8 @@ def multi_manned(
     random = np.random.default_rng(seed)
     graph = random_graph(tasks, order_strength, random)
     columns = {"time": _uniform(random, 5, 30, tasks), "wage": _uniform(random, 5, 30, tasks)}
-    drawn_cycle, drawn_crew = int(random.choice([30, 45, 60])), int(random.choice([3, 4, 5]))
+    drawn_cycle = int(random.choice([30, 45, 60]))
+    drawn_crew = int(random.choice([3, 4, 5]))
     cycle = drawn_cycle if cycle_time is None else cycle_time
     crew = drawn_crew if max_workers is None else max_workers
     return _line(
@@ -143,11 +144,17 @@ RECIPES: dict[str, Callable[..., Data]] = {
 
 
 def _fill_in_order(times: list[int], cycle_time: float, limit: int) -> list[int]:
-    stations, station, load, held = [], 0, 0, 0
+    stations = []
+    station = 0
+    load = 0
+    held = 0
     for time in times:
         if held and (load + time > cycle_time or held == limit):
-            station, load, held = station + 1, 0, 0
-        load, held = load + time, held + 1
+            station = station + 1
+            load = 0
+            held = 0
+        load = load + time
+        held = held + 1
         stations.append(station)
     return stations
 

@@ -1,8 +1,8 @@
 """A workbench for research on assembly-line balancing.
 
 The names below are the public interface, together with those exported by `workbench.stats`,
-`workbench.plots`, `workbench.reports` and `workbench.teaching`. They load on first use, so that the
-command line starts quickly.
+`workbench.plots`, `workbench.rules`, `workbench.reports` and `workbench.teaching`. They load on
+first use, so that the command line starts quickly.
 """
 
 from importlib import import_module
@@ -13,9 +13,14 @@ from workbench.errors import InputError, InputWarning, WorkbenchError
 
 if TYPE_CHECKING:
     from workbench.files import generate, read, write
-    from workbench.lines import Assignment, Balance, Line, check, combine_models
+    from workbench.lines import Assignment, Balance, Line, check
+    from workbench.lines.bounds import bounds
+    from workbench.lines.declarations import Layout
     from workbench.plots import plot
-    from workbench.solvers import Result, solve
+    from workbench.problems import combine_models
+    from workbench.search.blocks import crossover, decoder, mutate, priorities
+    from workbench.search.result import Result
+    from workbench.search.solving import evaluate, solve
     from workbench.study import analyse, load_results, run_study
 
 __version__ = "0.1.0"
@@ -24,34 +29,45 @@ __all__ = [
     "Balance",
     "InputError",
     "InputWarning",
+    "Layout",
     "Line",
     "Result",
     "WorkbenchError",
     "analyse",
+    "bounds",
     "check",
     "combine_models",
+    "crossover",
+    "decoder",
+    "evaluate",
     "generate",
     "load_results",
+    "mutate",
     "plot",
+    "priorities",
     "read",
     "run_study",
     "solve",
     "write",
 ]
 
+_MODULES = ("files", "lines", "plots", "rules", "solvers", "stats", "study", "teaching")
 _HOMES = {
     "files": ("generate", "read", "write"),
-    "lines": ("Assignment", "Balance", "Line", "check", "combine_models"),
+    "lines": ("Assignment", "Balance", "Line", "check"),
+    "lines.bounds": ("bounds",),
+    "lines.declarations": ("Layout",),
     "plots": ("plot",),
-    "solvers": ("Result", "solve"),
-    "stats": (),
-    "teaching": (),
+    "problems": ("combine_models",),
+    "search.blocks": ("crossover", "decoder", "mutate", "priorities"),
+    "search.result": ("Result",),
+    "search.solving": ("evaluate", "solve"),
     "study": ("analyse", "load_results", "run_study"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
+    if name in _MODULES:
         return import_module(f"workbench.{name}")
     for package, names in _HOMES.items():
         if name in names:

@@ -16,7 +16,7 @@ def register() -> None:
     if shell and getattr(shell, "kernel", None):
         html = shell.display_formatter.formatters["text/html"]
         html.for_type_by_name("workbench.lines.line", "Line", _with_picture)
-        html.for_type_by_name("workbench.solvers.result", "Result", _with_picture)
+        html.for_type_by_name("workbench.search.result", "Result", _with_picture)
 
 
 def _with_picture(subject: Any) -> str:

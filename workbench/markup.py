@@ -54,7 +54,8 @@ def p_text(p: float) -> str:
 
 def table_cells(table: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
     """Return a table's rows as text, header first, and which columns hold numbers."""
-    columns, numeric = [], []
+    columns = []
+    numeric = []
     for name, column in table.items():
         values = column.astype(object).where(column.notna(), None).tolist()
         numeric.append(column.dtype.kind in "iuf")
@@ -70,7 +71,8 @@ def _cell(name: str, value: float, column: "pd.Series") -> str:
     """Format a number with its column's decimals, so that the digits line up."""
     if name in ("p", "p_holm") or name.endswith(" p") or name.startswith("p ("):
         return show_p(value)
-    largest, known = column.abs().max(), column.dropna()
+    largest = column.abs().max()
+    known = column.dropna()
     if 0 < largest < 1e-3:
         return f"{value:.2e}"
     typical = known.abs().median()

@@ -9,9 +9,7 @@ from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
-
-__all__ = ["CONVENTIONS", "RECIPES", "adapt", "random_graph"]
+from typing import Any
 
 
 def _load(name: str) -> ModuleType:
@@ -23,13 +21,10 @@ def _load(name: str) -> ModuleType:
     return package
 
 
-if TYPE_CHECKING:
-    from generators import RECIPES, random_graph
-    from generators.classic import CONVENTIONS, adapt
-else:
-    _package = _load("_workbench_generators")
-    _classic = import_module("_workbench_generators.classic")
-    RECIPES = _package.RECIPES
-    random_graph = _package.random_graph
-    CONVENTIONS = _classic.CONVENTIONS
-    adapt = _classic.adapt
+RECIPES = _load("_workbench_generators").RECIPES
+adapt = import_module("_workbench_generators.classic").adapt
+
+
+def recipe_of(problem: str) -> Any:
+    """Return a shipped recipe, ready to be a problem's `recipe`."""
+    return staticmethod(RECIPES[problem])

@@ -1,6 +1,6 @@
 """`auto` at 10 s a line on all cores, against reference values. Name sets to run only those.
 
-The sets `scholl-1`, `scholl-2` and `otto` read their reference tables from WORKBENCH_DATA.
+The sets `scholl-1`, `scholl-2`, `u-lines` and `otto` read their references from WORKBENCH_DATA.
 """
 
 import os
@@ -67,6 +67,13 @@ def scholl_2():
     solve_all(lines, rows["cycle_time"])
 
 
+def u_lines():
+    rows, lines = read_rows(DATA / "u_line_reference.csv", "u-line", "cycle_time")
+    table = solve_all(lines, rows["stations"]).join(rows.add_prefix("listed "))
+    odd = "gap != 0 or not proven or objective < `listed bound`"
+    print(table.query(odd).to_string(index=False))
+
+
 def otto():
     rows = pd.read_csv(DATA / "otto_reference.csv")
     table = solve_all([wb.read(Path(name).stem) for name in rows["file"]], rows["stations"])
@@ -93,7 +100,7 @@ def mixed_model():
 
 SETS = {
     run.__name__.replace("_", "-"): run
-    for run in (multi_manned, crowded, scholl_1, scholl_2, otto, skilled, mixed_model)
+    for run in (multi_manned, crowded, scholl_1, scholl_2, u_lines, otto, skilled, mixed_model)
 }
 
 if __name__ == "__main__":

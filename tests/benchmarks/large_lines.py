@@ -4,7 +4,7 @@ import random
 import sys
 
 import workbench as wb
-from workbench.solvers.registry import SOLVERS
+from workbench.problems import PROBLEMS
 
 SECONDS = 3
 
@@ -38,7 +38,7 @@ def main(problems):
         for problem in problems:
             line, small = large_line(problem, arcs), large_line(problem, count=40)
             overruns = {}
-            for name in [solver.name for solver in SOLVERS if solver.problem == problem]:
+            for name in [solver.name for solver in PROBLEMS[problem].solvers]:
                 wb.solve(small, name, seconds=0.05)
                 overruns[name] = wb.solve(line, name, seconds=SECONDS).seconds - SECONDS
             worst = max(overruns, key=overruns.get)
@@ -46,4 +46,4 @@ def main(problems):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or dict.fromkeys(solver.problem for solver in SOLVERS))
+    main(sys.argv[1:] or PROBLEMS)

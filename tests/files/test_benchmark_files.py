@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from workbench.lines import PROBLEMS
+from workbench.problems import PROBLEMS
 
 IN2 = b"3\n4\n5\n6\n1,2\n1,3\n-1,-1\n"
 ALB = (

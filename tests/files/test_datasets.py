@@ -10,7 +10,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from tests.files.test_benchmark_files import ALB, IN2
-from workbench.files import installing
+from workbench.files.benchmarks import installing
 
 
 def zipped(members):

@@ -11,8 +11,8 @@ from tests.study.support import SMALL, stored_runs, write_own_study
 from workbench import reports
 from workbench.reports.papers import PAPERS
 from workbench.resources import shipped
-from workbench.study import report
-from workbench.study.specification import load_specification
+from workbench.study.analysing import notebooks as report
+from workbench.study.specifying.specification import load_specification
 
 
 @pytest.fixture

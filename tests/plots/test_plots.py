@@ -5,7 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench import plots
-from workbench.lines import PROBLEMS
+from workbench.problems import PROBLEMS
 from workbench.teaching import example
 
 

@@ -15,9 +15,11 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tests.project.clean_install import lowest_versions
+from workbench.problems import PROBLEMS
 
 ROOT = Path(__file__).resolve().parents[2]
-LAYERS = ["lines", "files", "solvers", "stats", "plots", "study", "reports", "teaching", "cli"]
+LAYERS = ["lines", "search", "problems", "files", "stats", "plots", "study"]
+LAYERS += ["reports", "teaching", "cli"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -37,7 +39,17 @@ def test_imports_run_one_way(layer):
     }
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
     if layer == "stats":
-        assert not used & {"lines", "files", "solvers"}
+        assert not used & {"lines", "search", "problems", "files"}
+
+
+def test_shared_code_names_no_problem():
+    names = set(PROBLEMS) | {kind.__name__ for kind in PROBLEMS.values()}
+    for layer in ("search", "files", "plots", "study", "cli"):
+        for path in (ROOT / "workbench" / layer).rglob("*.py"):
+            nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+            used = {node.value for node in nodes if isinstance(node, ast.Constant)}
+            used |= {node.id for node in nodes if isinstance(node, ast.Name)}
+            assert used & names == set(), path
 
 
 def test_generators_need_only_numpy():
@@ -117,6 +129,10 @@ def test_the_wheel_works_read_only_from_a_folder_with_spaces_and_accents(tmp_pat
     )
     python("-m", "workbench", "lab", "--copy-only")
     assert len(list((work / "workbench-lab").glob("*.ipynb"))) == 6
+    python("-m", "workbench", "init", ".", "--template", "problem")
+    python("-m", "workbench", "generate", "my_problem:SetupLine", "--out", "line.json")
+    own = ["line.json", "--problem", "my_problem:SetupLine", "--evaluations", "50"]
+    assert "station 1" in python("-m", "workbench", "solve", *own)
     assert "It costs 413" in python(
         "-m", "workbench", "run", "bowman-example", "--jobs", "1", "--set", "solver.name=cpsat"
     )

@@ -7,12 +7,21 @@ from itertools import chain, combinations, product
 from math import inf
 
 KINDS = ("simple", "type-2", "mixed-model", "multi-manned", "time", "crowded", "skilled")
+KINDS += ("u-line", "u-type-2")
 
 
 def tiny_line(kind, seed):
     """Draw a line with zero times, decimals, and tasks listed against their order."""
     draw = random.Random(f"{kind} {seed}")
-    count = draw.randint(1, 3) if seed % 7 == 0 else 8 if kind in KINDS[:3] else 5
+    count = (
+        draw.randint(1, 3)
+        if seed % 7 == 0
+        else 8
+        if kind in KINDS[:3]
+        else 7
+        if "u-" in kind
+        else 5
+    )
     unit = draw.choice([1, 1, 0.1, 2.5])
 
     def time(low=0):
@@ -38,8 +47,8 @@ def tiny_line(kind, seed):
             task["wage"] = draw.choice([0, 1, 2.5, 4, 9])
         if kind == "skilled":
             task["reduction"] = min(task["time"], time())
-    if kind == "type-2":
-        line = {"problem": "simple", "stations": draw.randint(1, 4)}
+    if "type-2" in kind:
+        line = {"problem": "u-line" if "u-" in kind else "simple", "stations": draw.randint(1, 4)}
     if kind in ("multi-manned", "time"):
         line |= {"problem": "multi-manned", "objective": "time" if kind == "time" else "cost"}
         line |= {"max_workers": draw.randint(1, 3), "station_cost": draw.choice([0, 5, 60.5])}
@@ -123,6 +132,16 @@ def optimum(line):
     tasks = {task["id"]: task for task in line["tasks"]}
     options = cache(lambda load: list(_station_options(line, [tasks[name] for name in load])))
 
+    def can_come_next(load, left):
+        """On a U-line, any part of the load may be done last of all that is left."""
+        for last in map(set, subsets(load) if line["problem"] == "u-line" else [()]):
+            first = set(load) - last
+            is_late = any(set(tasks[name]["predecessors"]) & (left - first) for name in first)
+            is_early = any(set(tasks[name]["predecessors"]) & last for name in left - last)
+            if not is_late and not is_early:
+                return True
+        return False
+
     @cache
     def best(left, busy, stations):
         if not left or stations == 0:
@@ -130,7 +149,7 @@ def optimum(line):
         values = [inf]
         for load in filter(None, subsets(left)):
             rest = left - set(load)
-            if any(rest.intersection(tasks[name]["predecessors"]) for name in load):
+            if not can_come_next(load, left):
                 continue
             for value, crew in options(load):
                 if not busy & crew:
@@ -146,7 +165,7 @@ def _station_options(line, load):
     nobody = frozenset()
     if "stations" in line:
         yield sum(exact(task["time"]) for task in load), nobody
-    elif line["problem"] in ("simple", "mixed-model"):
+    elif line["problem"] in ("simple", "u-line", "mixed-model"):
         columns = zip(*(task.get("times") or [task["time"]] for task in load), strict=True)
         if all(sum(map(exact, column)) <= exact(line["cycle_time"]) for column in columns):
             yield 1, nobody

@@ -8,33 +8,31 @@ import pytest
 
 import workbench as wb
 from tests.solvers.exhaustive import optimum, tiny_line
-from workbench.lines import PROBLEMS
-from workbench.solvers.crews import phases
-from workbench.solvers.search import Search
-from workbench.solvers.serial import beam
-from workbench.solvers.serial.line import SerialLine
-from workbench.solvers.serial.prober import Direction, Prober
+from workbench.problems import PROBLEMS
+from workbench.problems.crews import phases
+from workbench.problems.serial import beam
+from workbench.problems.serial.arrays import SerialArrays
+from workbench.problems.serial.beam_runs import BeamRuns
+from workbench.problems.serial.direction import Direction
+from workbench.problems.u_line.arrays import UArrays
+from workbench.problems.u_line.exact import _Inwards
+from workbench.search.budget import Search
 
 
-@pytest.mark.parametrize("kind", ["simple", "mixed-model"])
+@pytest.mark.parametrize("kind", ["simple", "mixed-model", "u-line"])
 @pytest.mark.parametrize("backwards", [False, True])
 def test_the_beam_finds_each_optimum_and_refutes_one_less(kind, backwards):
     """On tiny lines `auto` rarely gets this far, as its first line meets its first bound."""
     for seed in range(100, 160):
         data = tiny_line(kind, seed)
         line, best = wb.read(data), optimum(data)
-        serial = SerialLine(line, Search("auto"))
-        graph, tails = (
-            (line.graph.reversed, serial.heads) if backwards else (line.graph, serial.tails)
-        )
-        prober = Prober(Direction(graph, serial.times, tails, backwards), 2**20, seed, 0)
-        found = prober.probe(line.cycle_ticks, best, 1000)
+        arrays, direction = (UArrays, _Inwards) if kind == "u-line" else (SerialArrays, Direction)
+        serial = arrays(line, Search("auto"))
+        runs = BeamRuns(direction(serial, backwards), 2**20, seed, 0)
+        found = runs.find(line.cycle_ticks, best, 1000)
         assert wb.check(line, serial.balance(found)) == []
         assert serial.cost(found) == best
-        assert (
-            prober.run(prober.direction.question(line.cycle_ticks, best - 1), 1000)
-            == beam.NONE_EXISTS
-        )
+        assert runs.run(runs.direction.target(line.cycle_ticks, best - 1), 1000) == beam.NONE_EXISTS
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -44,6 +42,8 @@ def test_the_beam_finds_each_optimum_and_refutes_one_less(kind, backwards):
         ("simple", {"cycle_time": 37}),
         ("simple", {"stations": 7}),
         ("mixed-model", {"cycle_time": 55}),
+        ("u-line", {"cycle_time": 37}),
+        ("u-line", {"stations": 7}),
     ],
 )
 def test_the_beam_agrees_with_cpsat_on_larger_lines(problem, options, seed):
@@ -68,7 +68,7 @@ def test_ctrl_c_returns_the_best_line_so_far(problem):
     line = wb.generate(
         problem, 300, 0.3, 1, **({"cycle_time": 41} if problem == "mixed-model" else {})
     )
-    if problem == "simple":
+    if problem in ("simple", "u-line"):
         times = np.random.default_rng(0).integers(250, 700, 300)
         line = type(line)(graph=line.graph, times=tuple(times.tolist()), cycle_time=1000)
     wb.solve(line, seconds=0.3)
@@ -82,8 +82,15 @@ def test_ctrl_c_returns_the_best_line_so_far(problem):
     assert result.status == "feasible"
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("solver", ["auto", "cpsat", "milp"])
+@pytest.mark.parametrize(
+    ("problem", "solver"),
+    [
+        (problem, solver.name)
+        for problem, kind in PROBLEMS.items()
+        for solver in kind.solvers
+        if solver.name in ("auto", "cpsat", "milp")
+    ],
+)
 def test_a_limit_too_short_to_search_still_gives_an_honest_answer(problem, solver):
     result = wb.solve(wb.generate(problem, 120, 0.3, 1), solver, seconds=0.001)
     if problem == "skilled" and result.status == "unknown":
@@ -124,6 +131,6 @@ def test_the_reference_optima_of_the_small_rows_are_proven(data, request, name, 
 
 def test_dominance_does_not_starve_a_narrow_beam_where_loads_are_too_many_to_list():
     line = wb.generate("simple", 500, 0.1, 3)
-    serial = SerialLine(line, Search("auto"))
-    prober = Prober(Direction(line.graph, serial.times, serial.tails, False), 2**24, 0, 0)
-    assert isinstance(prober.probe(line.cycle_ticks, serial.cost(serial.start()), 1), np.ndarray)
+    serial = SerialArrays(line, Search("auto"))
+    runs = BeamRuns(Direction(serial, False), 2**24, 0, 0)
+    assert isinstance(runs.find(line.cycle_ticks, serial.cost(serial.start()), 1), np.ndarray)

@@ -6,14 +6,14 @@ import pytest
 from ortools.linear_solver.python import model_builder
 
 import workbench as wb
+from workbench.problems.multi_manned.arrays import arrays_of
+from workbench.problems.multi_manned.decoder import decode, new_decoder
+from workbench.problems.multi_manned.rules import priority_lists
 from workbench.reports.printed import printed
-from workbench.solvers import permutations as genes
-from workbench.solvers.arcs import TASK
-from workbench.solvers.draws import new_state
-from workbench.solvers.multi_manned.arrays import arrays_of
-from workbench.solvers.multi_manned.decoder import decode, new_decoder
-from workbench.solvers.multi_manned.rules import priority_lists
-from workbench.solvers.search import Search
+from workbench.search.budget import Search
+from workbench.search.kernels import permutations as genes
+from workbench.search.kernels.arcs import TASK
+from workbench.search.kernels.draws import new_state
 from workbench.teaching import example
 
 
@@ -89,7 +89,7 @@ def test_ordered_crossover_on_the_textbook_example():
         np.array([4, 5, 2, 1, 8, 7, 6, 9, 3]) - 1,
         np.zeros(9, int),
     )
-    genes.segment_crossover(mother, father, child, np.zeros(9, int), (3, 6), (7, 7, 1))
+    genes.segment_crossover(mother, father, child, np.zeros(9, int), (3, 6), genes.OX)
     assert (child + 1).tolist() == [2, 1, 8, 4, 5, 6, 7, 9, 3]
 
 

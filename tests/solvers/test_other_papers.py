@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.problems.mixed_model.decoder import efficiency, new_decoder, order_vector
+from workbench.problems.serial.arrays import SerialArrays
 from workbench.reports.printed import printed
-from workbench.solvers.mixed_model import ga
-from workbench.solvers.mixed_model.decoder import efficiency, new_decoder, order_vector
-from workbench.solvers.search import Search
-from workbench.solvers.serial.line import SerialLine
+from workbench.search.budget import Search
+from workbench.search.kernels import permutations as genes
 from workbench.teaching import example, trace_rule
 
 ONE, TWO = np.array([[5, 7, 8, 3, 4, 1, 9, 2, 10, 6], [8, 1, 4, 2, 5, 10, 9, 6, 7, 3]]) - 1
@@ -16,29 +16,30 @@ ONE, TWO = np.array([[5, 7, 8, 3, 4, 1, 9, 2, 10, 6], [8, 1, 4, 2, 5, 10, 9, 6, 
 def plain_python(monkeypatch):
     """Let the decoder's steps run uncompiled, which takes a Python twin of one intrinsic."""
     monkeypatch.setattr(
-        "workbench.solvers.serial.filler.lowest_bit", lambda w: int(w & -w).bit_length() - 1
+        "workbench.problems.serial.filler.lowest_bit", lambda w: int(w & -w).bit_length() - 1
     )
 
 
 @pytest.mark.parametrize(
     ("kind", "donor", "parent", "table"),
     [
-        (ga.CYCLIC, ONE, TWO, [6, 7, 8, 3, 4, 1, 9, 2, 5, 10]),
-        (ga.CYCLIC, TWO, ONE, [1, 6, 4, 2, 5, 10, 9, 7, 8, 3]),
-        (ga.FORWARD, ONE, TWO, [2, 5, 8, 3, 4, 1, 9, 10, 6, 7]),
-        (ga.FORWARD, TWO, ONE, [7, 8, 4, 2, 5, 10, 9, 3, 1, 6]),
-        (ga.REVERSE, ONE, TWO, [7, 6, 8, 3, 4, 1, 9, 10, 5, 2]),
-        (ga.REVERSE, TWO, ONE, [6, 1, 4, 2, 5, 10, 9, 3, 8, 7]),
+        (genes.CYCLIC, ONE, TWO, [6, 7, 8, 3, 4, 1, 9, 2, 5, 10]),
+        (genes.CYCLIC, TWO, ONE, [1, 6, 4, 2, 5, 10, 9, 7, 8, 3]),
+        (genes.FORWARD, ONE, TWO, [2, 5, 8, 3, 4, 1, 9, 10, 6, 7]),
+        (genes.FORWARD, TWO, ONE, [7, 8, 4, 2, 5, 10, 9, 3, 1, 6]),
+        (genes.REVERSE, ONE, TWO, [7, 6, 8, 3, 4, 1, 9, 10, 5, 2]),
+        (genes.REVERSE, TWO, ONE, [6, 1, 4, 2, 5, 10, 9, 3, 8, 7]),
     ],
     ids=[f"table {number}" for number in (6, 7, 9, 10, 12, 13)],
 )
 def test_mixed_model_crossovers(kind, donor, parent, table):
-    ga.cross(kind, donor, parent, child := np.zeros(10, int), np.zeros(10, int), (2, 6))
+    child = np.zeros(10, int)
+    genes.segment_crossover(donor, parent, child, np.zeros(10, int), (2, 6), kind)
     assert (child + 1).tolist() == table
 
 
 def test_table_16_and_the_corrected_table_17(plain_python):
-    serial = SerialLine(example("two-models"), Search("alg1"))
+    serial = SerialArrays(example("two-models"), Search("alg1"))
     order_vector(serial.filler, ONE, ordered := np.zeros(10, int))
     assert (ordered + 1).tolist() == [1, 3, 4, 5, 7, 8, 9, 2, 6, 10]
     assert efficiency(new_decoder(serial, 20, 20, top_up=False), ONE) == pytest.approx(83.75)
@@ -46,7 +47,7 @@ def test_table_16_and_the_corrected_table_17(plain_python):
 
 def test_alg4_tops_up_with_the_best_fitting_later_task(plain_python):
     tasks = [{"id": str(k), "times": [time, time]} for k, time in enumerate([6, 7, 3, 4])]
-    serial = SerialLine(
+    serial = SerialArrays(
         wb.read({"problem": "mixed-model", "cycle_time": 10, "tasks": tasks}), Search("")
     )
     for top_up, stations in ((False, [0, 1, 1, 2]), (True, [0, 1, 1, 0])):

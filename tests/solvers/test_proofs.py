@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from workbench.solvers.crews import workload
-from workbench.solvers.multi_manned import exact
-from workbench.solvers.serial import prober
-from workbench.solvers.simple import milp
+from workbench.problems.crews import workload
+from workbench.problems.multi_manned import exact
+from workbench.problems.serial.direction import Direction
+from workbench.problems.simple import milp
 from workbench.teaching import example
 
 TESTS = Path(__file__).parents[1]
@@ -44,7 +44,7 @@ def test_the_ga_on_a_cycle_shorter_than_any_task():
 def test_a_false_bound_of_the_beam_fails_loudly(monkeypatch):
     line = wb.generate("simple", 40, 0.5, 3, cycle_time=33)
     assert wb.solve(line, "rpw").status == "feasible"
-    monkeypatch.setattr(prober.Direction, "fewest_stations", lambda *_: 10**6)
+    monkeypatch.setattr(Direction, "fewest_stations", lambda *_: 10**6)
     with pytest.raises(wb.WorkbenchError, match="claimed a bound of 1000000"):
         wb.solve(line)
 

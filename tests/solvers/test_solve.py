@@ -2,9 +2,9 @@ import pytest
 
 import workbench as wb
 from tests.benchmarks.large_lines import large_line
-from workbench.lines import PROBLEMS
-from workbench.solvers.result import checked_result
-from workbench.solvers.search import Outcome, Search
+from workbench.problems import PROBLEMS
+from workbench.search.budget import Outcome, Search
+from workbench.search.result import checked_result
 from workbench.teaching import example
 
 SEARCHES = [("multi-manned", name) for name in ("ga", "tabu", "annealing")]
@@ -49,7 +49,7 @@ def test_a_cycle_far_longer_than_the_work(problem):
     ("solver", "options", "message"),
     [
         ("gaa", {}, "did you mean 'ga'"),
-        ("rpw", {}, "is for simple lines"),
+        ("rpw", {}, "is for simple and u-line lines"),
         ("ga", {"populaton": 4}, "did you mean 'population'"),
         ("ga", {"population": 1}, "'population' must be greater than or equal to 2"),
         ("ga", {"population": True}, "population"),

@@ -3,9 +3,9 @@ import pytest
 import workbench as wb
 from tests.study.support import SMALL
 from workbench.resources import shipped_studies
-from workbench.study.design import build_design
-from workbench.study.specification import load_specification
-from workbench.study.toml_text import parse_overrides, parse_toml
+from workbench.study.designing.design import build_design
+from workbench.study.specifying.specification import load_specification
+from workbench.study.specifying.toml_text import parse_overrides, parse_toml
 
 
 @pytest.fixture

@@ -11,12 +11,13 @@ import pytest
 
 import workbench as wb
 from tests.study.support import stored_runs
-from workbench.solvers.registry import SOLVERS
-from workbench.study.design import build_design
+from workbench.problems import PROBLEMS
+from workbench.study.designing.design import build_design
 from workbench.study.identity import package_code
 from workbench.study.identity.solver_code import code_of
-from workbench.study.own_solvers import Method
-from workbench.study.specification import load_specification
+from workbench.study.running.own_solvers import Method
+from workbench.study.specifying.problems import Problem
+from workbench.study.specifying.specification import load_specification
 
 ROOT = Path(__file__).parents[2]
 STUDY = '[instances]\nproblem = "{}"\ntasks = 15\n[solver]\nname = "{}"\n[budget]\nevaluations = 40'
@@ -51,26 +52,28 @@ def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):
         return said, pd.read_csv(tmp_path / "out" / "results.csv")["stations"][0]
 
     assert run()[1] < 15
-    decoder = copy / "workbench/solvers/mixed_model/decoder.py"
+    decoder = copy / "workbench/problems/mixed_model/decoder.py"
     edit(decoder, "Return the combined efficiency", "Give the combined efficiency")
     edit(copy / "workbench/errors.py", "class InputError", "# A comment.\nclass InputError")
     assert "1 already stored" in run()[0]
     edit(decoder, "if not fits(filler, ordered[position], decoder.cycle):", "if True:")
     said, stations = run()
-    assert "because this changed: workbench/solvers/mixed_model/decoder.py" in said
+    assert "because this changed: workbench/problems/mixed_model/decoder.py" in said
     assert stations == 15
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "stale"),
     [
-        ("solvers/draws.py", "4294967296.0", "4294967297.0", {"ga", "tabu", "alg1", "auto"}),
-        ("solvers/multi_manned/tabu_moves.py", "_ATTEMPTS = 200", "_ATTEMPTS = 9", {"tabu"}),
-        ("solvers/multi_manned/ga.py", "size // 10", "size // 9", {"ga"}),
-        ("solvers/serial/filler.py", "longest <= cycle", "longest < cycle", {"alg1", "auto"}),
+        ("search/kernels/draws.py", "4294967296.0", "4294967297.0", {"ga", "tabu", "alg1", "auto"}),
+        ("problems/multi_manned/tabu_moves.py", "_ATTEMPTS = 200", "_ATTEMPTS = 9", {"tabu"}),
+        ("search/general/genetic.py", "parents) // 10", "parents) // 9", {"ga"}),
+        ("problems/serial/filler.py", "longest <= cycle", "longest < cycle", {"alg1", "auto"}),
         ("lines/graph.py", "[1 << task for", "[2 << task for", {"ga", "tabu", "alg1", "auto"}),
+        ("problems/multi_manned/line.py", "max(rates.get", "min(rates.get", {"ga", "tabu"}),
+        ("problems/multi_manned/line.py", "longest task first", "longest first", set()),
         ("lines/graph.py", "the line has no tasks", "no tasks", set()),
-        ("solvers/result.py", '"efficiency %"', '"efficiency"', set()),
+        ("search/result.py", '"efficiency %"', '"efficiency"', set()),
         ("markup.py", "digits = 2", "digits = 3", set()),
         ("errors.py", "most: int = 12", "most: int = 11", set()),
     ],
@@ -90,9 +93,9 @@ def test_which_solvers_an_edit_makes_stale(copy, monkeypatch, file, old, new, st
 
 def test_every_function_that_a_solver_calls_is_in_its_code():
     """Traces real runs, which shares nothing with the scan of the source."""
-    unfollowed = ("__init__.py", "errors.py", "registry.py", "compile_cache.py")
-    for solver in SOLVERS:
-        line = wb.generate(solver.problem, 14, 0.5, 1)
+    unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py")
+    for problem, solver in [(p, solver) for p, kind in PROBLEMS.items() for solver in kind.solvers]:
+        line = wb.generate(problem, 14, 0.5, 1)
         wb.solve(line, solver.name, seconds=0.01)
         files = set()
         sys.setprofile(lambda frame, *_, files=files: files.add(frame.f_code.co_filename))
@@ -103,7 +106,7 @@ def test_every_function_that_a_solver_calls_is_in_its_code():
         ours = [Path(f) for f in files if Path(f).is_relative_to(ROOT / "workbench")]
         called = {f.relative_to(ROOT).as_posix() for f in ours if f.name not in unfollowed}
         assert called
-        assert called <= code_of(Method(solver.name, {}, None, ""), solver.problem).keys()
+        assert called <= code_of(Method(solver.name, {}, None, ""), Problem(problem)).keys()
 
 
 def test_the_or_tools_version_belongs_to_its_solvers_alone(monkeypatch):
@@ -145,7 +148,7 @@ def test_an_own_solver_that_calls_ours_depends_on_them(copy, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     Path("mine.py").write_text("import workbench as wb\ndef solve(line):\n  return wb.solve(line)")
     before = keys("simple", "mine:solve")
-    edit(copy / "workbench/solvers/serial/filler.py", "longest <= cycle", "longest < cycle")
+    edit(copy / "workbench/problems/serial/filler.py", "longest <= cycle", "longest < cycle")
     assert keys("simple", "mine:solve") != before
 
 
@@ -159,7 +162,7 @@ def test_a_new_budget_is_named_as_the_cause(cli, tmp_path):
 KERNEL = """
 import sys
 import numpy as np
-from workbench.solvers.compiled import kernel
+from workbench.search.kernels.compiled import kernel
 import inner
 
 @kernel
@@ -169,7 +172,7 @@ def outer(values):
 print(outer(np.ones(1)), sum(outer.stats.cache_misses.values()))
 """
 INNER = """
-from workbench.solvers.compiled import step
+from workbench.search.kernels.compiled import step
 FACTOR = 2
 
 @step

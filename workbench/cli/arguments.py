@@ -61,7 +61,8 @@ def build_parser() -> ArgumentParser:
     add = command("add", "catalogue:add", "install a set from a zip or a folder", actions)
     add.add_argument("path", type=Path)
 
-    init = command("init", "workspace:init", "start a study of your own solver")
+    init = command("init", "workspace:init", "start a study of your own solver or problem")
+    init.add_argument("--template", choices=["solver", "problem"], default="solver")
     init.add_argument("folder", type=Path, metavar="DIR")
     lab = command("lab", "workspace:lab", "open the lessons in JupyterLab")
     lab.add_argument("folder", type=Path, metavar="DIR", nargs="?", default=Path("workbench-lab"))
@@ -96,7 +97,7 @@ def _table_format(parser: Any) -> None:
 def _line_source(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="JSON, alb, IN2, CSV, XLSX or a graph's name")
     line = parser.add_argument_group("the line")
-    line.add_argument("--problem", metavar="P", help="see 'workbench list'")
+    line.add_argument("--problem", metavar="P", help="see 'workbench list', or module:Class")
     _line_fields(line)
     line.add_argument("--demand", type=number, metavar="UNITS", help="to make in --available-time")
     line.add_argument("--available-time", type=number, metavar="T")
@@ -111,13 +112,15 @@ def _line_source(parser: ArgumentParser) -> None:
 
 def _solve(parser: ArgumentParser) -> None:
     _line_source(parser)
-    parser.add_argument("--solver", default="auto", metavar="NAME", help="by default, auto")
+    parser.add_argument(
+        "--solver", default="auto", metavar="NAME", help="auto by default, or module:function"
+    )
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--seconds", type=number, metavar="S")
     budget.add_argument("--evaluations", type=int, metavar="N")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     _settings(parser, "a parameter of the solver, or a field of the line")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="a Gantt chart: PNG, PDF or SVG")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="a picture: PNG, PDF or SVG")
     parser.add_argument("--out", type=Path, metavar="FILE", help="the balance: CSV, XLSX or JSON")
     _json(parser)
 

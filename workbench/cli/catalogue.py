@@ -7,15 +7,17 @@ from textwrap import indent
 
 from workbench.cli.output import print_json
 from workbench.errors import InputError, listing
-from workbench.files import datasets, installing
-from workbench.lines import PROBLEMS
+from workbench.files.benchmarks import datasets, installing
 from workbench.markup import facts_text
+from workbench.problems import PROBLEMS
 from workbench.resources import shipped, shipped_studies
-from workbench.solvers.registry import SOLVERS
 
 
 def list_all(options: Namespace) -> None:
-    solvers = {p: {s.name: s.summary for s in SOLVERS if s.problem == p} for p in PROBLEMS}
+    solvers = {
+        problem: {solver.name: solver.summary for solver in kind.solvers}
+        for problem, kind in PROBLEMS.items()
+    }
     studies = {}
     for name in shipped_studies():
         text = (shipped("studies") / f"{name}.toml").read_text(encoding="utf-8")

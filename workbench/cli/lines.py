@@ -2,20 +2,21 @@
 
 import sys
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
 from workbench import files, solvers
 from workbench.cli.output import print_json
 from workbench.errors import InputError, naming, refuse_unknown
-from workbench.files.reading import READ_OPTIONS, Reading, understand
+from workbench.files.reading import Reading, read_options, understand
 from workbench.files.writing import line_text, refuse_balance_ending
-from workbench.lines import bound_details, lower_bound
+from workbench.lines import Assignment, bound_details, lower_bound
 from workbench.markup import facts_text
 from workbench.markup import show as shown
-from workbench.solvers.registry import find_solver
-from workbench.study.toml_text import parse_overrides
+from workbench.problems import problem_named
+from workbench.search.lookup import find_solver, parameters_of
+from workbench.study.specifying.toml_text import parse_overrides
 
 _FIELD_FLAGS = ("cycle_time", "stations", "max_workers")
 _SOURCE_FLAGS = (
@@ -36,9 +37,11 @@ def solve(options: Namespace) -> None:
         key for key in ("seed", "seconds", "evaluations", "solver", "problem") if key in settings
     ]:
         raise InputError(f"give {flags[0]} as --{flags[0]}, not through --set")
-    parameters = {key: value for key, value in settings.items() if key not in READ_OPTIONS}
-    line = _read(options, {k: v for k, v in settings.items() if k in READ_OPTIONS}).line
-    find_solver(line.problem, options.solver).parameters(parameters)
+    of_the_line = _line_options(options)
+    parameters = {key: value for key, value in settings.items() if key not in of_the_line}
+    line = _read(options, {k: v for k, v in settings.items() if k in of_the_line}).line
+    if ":" not in options.solver:
+        parameters_of(find_solver(type(line), options.solver), parameters)
     # What can be refused is refused before the search, so that no result is lost to a typo.
     with naming(options.file):
         lower_bound(line)
@@ -50,7 +53,9 @@ def solve(options: Namespace) -> None:
     if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{options.plot}: a figure's file must end in .png, .pdf or .svg")
     budget = {"seconds": options.seconds, "evaluations": options.evaluations}
-    result = solvers.solve(line, options.solver, seed=options.seed, **budget, **parameters)
+    # What a user's solver prints must not spoil the JSON.
+    with redirect_stdout(sys.stderr if options.json else sys.stdout):
+        result = solvers.solve(line, options.solver, seed=options.seed, **budget, **parameters)
     if options.json:
         print_json(result.to_dict())
     else:
@@ -67,12 +72,12 @@ def solve(options: Namespace) -> None:
         matplotlib.use("agg")
         from workbench import plots
 
-        plots.save(plots.gantt(result), options.plot)
+        plots.save(plots.plot(result), options.plot)
 
 
 def show(options: Namespace) -> None:
     settings = parse_overrides(options.set)
-    refuse_unknown("option", settings, READ_OPTIONS)
+    refuse_unknown("option", settings, _line_options(options))
     line, kind, columns = _read(options, settings)
     bounds = {}
     with suppress(InputError):  # Without a cycle time there are none.
@@ -99,6 +104,10 @@ def generate(options: Namespace) -> None:
         print(line_text(line), end="")
 
 
+def _line_options(options: Namespace) -> list[str]:
+    return read_options(problem_named(options.problem) if options.problem else None)
+
+
 def _flags(options: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
@@ -114,7 +123,14 @@ def _describe(result: solvers.Result) -> str:
         workers = sorted({item.worker for item in items})
         for worker in workers:
             own = [item for item in items if item.worker == worker]
-            tasks = ", ".join(f"{i.task}{' +helper' * i.helper} @{shown(i.start)}" for i in own)
-            alone = result.workers == result.stations and worker == 1
-            rows.append(f"station {station}{'' if alone else f', worker {worker}'}: {tasks}")
+            name = f"station {station}"
+            if result.workers != result.stations or worker != 1:
+                name += f", worker {worker}"
+            rows.append(f"{name}: {', '.join(map(_assignment_text, own))}")
     return "\n".join(rows).rstrip()
+
+
+def _assignment_text(item: Assignment) -> str:
+    helper = " +helper" if item.helper else ""
+    own_fields = "".join(f" {value}" for value in item[len(Assignment._fields) :])
+    return f"{item.task}{helper}{own_fields} @{shown(item.start)}"

@@ -9,12 +9,12 @@ from workbench import study
 from workbench.cli.output import print_json
 from workbench.errors import InputError, WorkbenchError
 from workbench.markup import facts_text
-from workbench.study.design import build_design
-from workbench.study.folder import output_folder
-from workbench.study.forecast import forecast
-from workbench.study.report import notebook_path
-from workbench.study.runner import worker_count
-from workbench.study.specification import load_specification
+from workbench.study.analysing.notebooks import notebook_path
+from workbench.study.designing.design import build_design
+from workbench.study.running.forecast import forecast
+from workbench.study.running.runner import worker_count
+from workbench.study.specifying.specification import load_specification
+from workbench.study.storing.folder import output_folder
 
 
 def run(options: Namespace) -> None:
@@ -53,8 +53,10 @@ def _dry_run(options: Namespace) -> None:
     specification = load_specification(options.study, options.set)
     if not options.no_report:
         notebook_path(specification)
-    design, folder = build_design(specification), output_folder(specification, options.out)
-    expected, workers = forecast(design, folder), worker_count(design, options.jobs)
+    design = build_design(specification)
+    folder = output_folder(specification, options.out)
+    expected = forecast(design, folder)
+    workers = worker_count(design, options.jobs)
     racing = specification.head.design == "race"
     hedge = "at least" if expected.at_least else "at most" if racing else "about"
     duration = timedelta(seconds=round(expected.seconds / workers))

@@ -11,16 +11,15 @@ from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.resources import shipped
-from workbench.study.report import kernel_command
+from workbench.study.analysing.notebooks import kernel_command
 
 _LOOPBACK = "127.0.0.1"
 
 
 def init(options: Namespace) -> None:
-    templates = [
-        *(shipped("studies") / "template").glob("*.*"),
-        *(shipped("notebooks") / "template").glob("*.*"),
-    ]
+    templates = list((shipped("studies") / "templates" / options.template).glob("*.*"))
+    if options.template == "solver":
+        templates += (shipped("notebooks") / "template").glob("*.*")
     _copy_new(templates, options.folder)
     print(f'Next: workbench run "{options.folder / "study.toml"}"')
 
@@ -32,7 +31,8 @@ def lab(options: Namespace) -> None:
     _copy_new(list(shipped("notebooks").glob("*.ipynb")), folder / "reports")
     if options.copy_only:
         return
-    port, token = _free_port(options.port), os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
+    port = _free_port(options.port)
+    token = os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)
     page = f"/lab/tree/{lessons[0].name}"
     # Given outright, these outrank any configuration that would open the server to others.
     arguments = [
@@ -44,9 +44,11 @@ def lab(options: Namespace) -> None:
         f"--LabApp.default_url={page}",
         "--LabApp.extension_manager=readonly",
         "--log-level=WARN",
-        *["--no-browser"] * options.no_browser,
-        *["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
     ]
+    if options.no_browser:
+        arguments.append("--no-browser")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        arguments.append("--allow-root")
     with tempfile.TemporaryDirectory() as kernels:
         _prefer_this_interpreter(Path(kernels))
         from jupyterlab.labapp import LabApp
@@ -62,7 +64,8 @@ def _copy_new(sources: list[Path], folder: Path) -> None:
         raise InputError(f"{folder} is a file, not a folder")
     folder.mkdir(parents=True, exist_ok=True)
     for source in sorted(sources):
-        target, content = folder / source.name, source.read_bytes()
+        target = folder / source.name
+        content = source.read_bytes()
         if not os.path.lexists(target):
             target.write_bytes(content)  # Unlike a copy, this is writable from a read-only install.
             print(f"wrote {target}")

@@ -1,11 +1,11 @@
 """Tables as CSV, XLSX, Markdown and LaTeX. A name stays text in each, whatever it contains."""
 
 import io
-import os
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from workbench.disk import replace_file
 from workbench.errors import InputError
 from workbench.markup import table_cells
 
@@ -30,23 +30,6 @@ def export_table(table: "pd.DataFrame", path: str | Path) -> None:
     replace_file(path, formats[path.suffix.lower()](table))
 
 
-def replace_file(path: Path, content: str | bytes) -> None:
-    """Write a whole file or leave the old one, even if the disk fills up."""
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)  # A device or a pipe must not be replaced.
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 def unguard(text: str) -> str:
     """Remove the apostrophe that a CSV export puts before what looks like a formula."""
     return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA_START) else text
@@ -69,7 +52,8 @@ def _xlsx(table: "pd.DataFrame") -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    buffer = io.BytesIO()
     values = table.astype(object).where(table.notna(), None).itertuples(index=False)
     for row, cells in enumerate([table.columns, *values], 1):
         for column, value in enumerate(cells, 1):

@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
+from workbench.disk import replace_file
 from workbench.errors import InputError
-from workbench.files.exports import export_table, replace_file
-from workbench.lines import Assignment, Line, line_to_data
+from workbench.files.exports import export_table
+from workbench.lines import Line, line_to_data
 
 
 def write(subject: Any, path: str | Path) -> None:
@@ -22,7 +23,13 @@ def write(subject: Any, path: str | Path) -> None:
         import pandas as pd
 
         refuse_balance_ending(path)
-        export_table(pd.DataFrame(subject.assignments, columns=Assignment._fields), path)
+        export_table(
+            pd.DataFrame(
+                subject.assignments,
+                columns=subject.line.assignment._fields if hasattr(subject, "line") else None,
+            ),
+            path,
+        )
 
 
 def refuse_balance_ending(path: Path) -> None:
@@ -35,7 +42,7 @@ def line_text(line: Line) -> str:
     """Return a line as JSON with one task or worker a row."""
 
     def render(value: Any) -> str:
-        if isinstance(value, list) and isinstance(value[0], dict):
+        if isinstance(value, list) and value and isinstance(value[0], dict):
             return "[\n  " + ",\n  ".join(map(render, value)) + "\n ]"
         return json.dumps(value, ensure_ascii=False)
 

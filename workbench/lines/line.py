@@ -1,43 +1,87 @@
-"""What all kinds of line have in common."""
+"""What all kinds of line have in common, and what each must define."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
 from math import gcd
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from workbench.errors import InputError, listing
+from workbench.lines.balance import Assignment, Balance, back_to_back
+from workbench.lines.declarations import GENERAL_SOLVERS, Conventions, Layout, Solver
 from workbench.lines.graph import Graph
 from workbench.lines.quantities import Number, amount, from_millionths, millionths, plain
 from workbench.markup import facts_html
 
 _MAX_TICKS = 2**50
+#: Every kind of line that has been defined so far, by its `problem`.
+DEFINED: dict[str, type["Line"]] = {}
+_MEANING = ("rules", "score", "durations")
+#: These were worked out for one meaning, and could give false proofs under another.
+_RESTS_ON_THE_MEANING = ("bounds", "solvers", "compiled_decoder")
+
+
+class Bar(NamedTuple):
+    """A task in a row of the Gantt chart."""
+
+    start: float
+    length: float
+    label: str
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Line:
     """A line to be balanced. Make one with `read` or `generate`.
 
+    A problem is a frozen dataclass that derives from this one. It must define `rules` and `score`,
+    and needs `decode` to be solved. All else has a default.
+
     Solvers count time in ticks: the largest unit of which every task time is a multiple.
     """
 
-    problem: ClassVar[str]
+    problem: ClassVar[str] = ""
     #: JSON keys of a task, and the attributes that hold their values for all tasks.
-    task_fields: ClassVar[dict[str, str]]
+    task_fields: ClassVar[dict[str, str]] = {"time": "times"}
     #: JSON keys of the line itself, which are also its attributes.
-    line_fields: ClassVar[tuple[str, ...]]
+    line_fields: ClassVar[tuple[str, ...]] = ("cycle_time",)
+    #: A named tuple that begins with the fields of `Assignment`.
+    assignment: ClassVar[Any] = Assignment
+    layout: ClassVar[Layout] = Layout()
+    solvers: ClassVar[tuple[Solver, ...]] = GENERAL_SOLVERS
+    #: The module of a built-in problem's `Decoding`, which takes the place of `decode`.
+    compiled_decoder: ClassVar[str | None] = None
+    #: The function of `workbench.plots` that shows a result best.
+    picture: ClassVar[str] = "gantt"
 
     graph: Graph
     cycle_time: Number | None = None
     name: str = field(default="", compare=False)
+
+    def __init_subclass__(cls) -> None:
+        own = vars(cls)
+        has_own_meaning = any(name in own for name in _MEANING)
+        if has_own_meaning:
+            for name in _RESTS_ON_THE_MEANING:
+                if name not in own:
+                    setattr(cls, name, vars(Line)[name])
+        if "problem" not in own:
+            is_new = has_own_meaning or "line_fields" in own or "task_fields" in own
+            if cls.problem and not is_new:
+                return
+            cls.problem = f"{cls.__module__}:{cls.__name__}"
+        rival = DEFINED.get(cls.problem, cls)
+        if rival.__module__ != cls.__module__ and rival.__module__.startswith("workbench."):
+            raise InputError(f"{cls.__name__}: the problem '{cls.problem}' is a built-in one")
+        DEFINED[cls.problem] = cls
 
     def __post_init__(self) -> None:
         if self.cycle_time is not None:
             self._store("cycle_time", amount(self.cycle_time, "cycle_time"))
             if not self.cycle_time:
                 raise InputError("cycle_time must be above 0")
-        self._check_fields()
+        self.validate()
         if sum(self.ticks(self._all_times())) > _MAX_TICKS:
             raise InputError("the task times have too many digits; round them")
         if self.cycle_time is not None:
@@ -45,10 +89,85 @@ class Line:
             if slow := [f"task {name} ({time})" for name, time in pairs if time > self.cycle_time]:
                 raise InputError(f"longer than the cycle time {self.cycle_time}: {listing(slow)}")
 
+    def rules(self, balance: Balance) -> Iterable[str]:
+        """Yield each rule that a balance breaks. It has every task once, at stations 1, 2, ..."""
+        raise self._undefined("rules(balance), which yields the rules that a balance breaks")
+
+    def score(self, balance: Balance) -> Number | Fraction:
+        """Return what is to be minimised, for a valid balance."""
+        raise self._undefined("score(balance), which returns what is to be minimised")
+
+    def decode(self, order: Any) -> Any:
+        """Build a valid balance from an array of task positions; earlier means more urgent."""
+        raise self._undefined("decode(order), which builds a balance from an order of the tasks")
+
+    def order_score(self, order: Any) -> float | None:
+        """Return the score of `decode(order)`, if there is a quicker way than building it."""
+        return None
+
+    def bounds(self) -> dict[str, Number | Fraction]:
+        """Return scores that no balance can beat, by name."""
+        return {}
+
+    def durations(self, balance: Balance) -> Sequence[Number]:
+        """Return the time that each assignment takes."""
+        times = self.task_times
+        index = self.graph.index
+        return [times[index[item.task]] for item in balance.assignments]
+
+    def cost_parts(self, balance: Balance) -> dict[str, Number | Fraction]:
+        """Return what a balance costs, part by part, if lines of this kind have costs."""
+        return {}
+
+    def validate(self) -> None:
+        """Raise an `InputError` if a field is missing or wrong."""
+        if "time" in self.task_fields:
+            self._store_amounts(self.task_fields["time"], "time")
+
+    def arrange(self, stations: Sequence[Sequence[int]]) -> Balance:
+        """Turn each station's tasks, by position, into a balance with one worker a station."""
+        return back_to_back(self.graph, stations, [(time,) for time in self.task_times])
+
+    def loads(self, balance: Balance) -> dict[str, dict[tuple[int, int | str], int]]:
+        """Return the millionths of work by model ("" without models) and by (station, worker)."""
+        loads: dict[tuple[int, int | str], int] = defaultdict(int)
+        for item, length in zip(balance.assignments, self.durations(balance), strict=True):
+            loads[item.station, item.worker] += millionths(length)
+        return {"": loads}
+
+    def timetables(self, balance: Balance) -> dict[tuple[int, str], list[Bar]]:
+        """Return the rows of the Gantt chart, by station and by what else names a row."""
+        seats = {(item.station, item.worker) for item in balance.assignments}
+        is_shared = len(seats) > balance.stations
+        pairs = zip(balance.assignments, self.durations(balance), strict=True)
+        rows: dict[tuple[int, str], list[Bar]] = {}
+        for item, length in sorted(pairs, key=lambda pair: (*pair[0][1:4], pair[1])):
+            row = rows.setdefault((item.station, self._row_name(item, is_shared)), [])
+            row.append(Bar(item.start, length, self._task_label(item)))
+        return rows
+
+    def legs(self, balance: Balance) -> dict[str, list[Assignment]]:
+        """Return the straight stretches of the conveyor by name, each with its assignments."""
+        return {"": list(balance.assignments)}
+
+    @classmethod
+    def recipe(cls, tasks: int, order_strength: float, seed: int) -> dict[str, Any]:
+        """Return a random line in the JSON line format. Keyword-only parameters are options."""
+        from workbench.recipes import RECIPES
+
+        return RECIPES["simple"](tasks, order_strength, seed)
+
+    @classmethod
+    def from_times(cls, data: dict[str, Any], conventions: Conventions) -> dict[str, Any]:
+        """Complete the data of a source that has only times and arcs."""
+        return data
+
     @property
     def task_times(self) -> tuple[Number, ...]:
         """One time a task: for one worker without a helper, and in its slowest model."""
-        raise NotImplementedError
+        if "time" not in self.task_fields:
+            raise self._undefined("task_times, a property with one typical time for each task")
+        return getattr(self, self.task_fields["time"])
 
     @property
     def total_time(self) -> Number:
@@ -59,7 +178,7 @@ class Line:
     def cycle(self) -> Number:
         """The cycle time, for code that cannot do without it."""
         if self.cycle_time is None:
-            alternative = " or --stations" if self.problem == "simple" else ""
+            alternative = " or --stations" if "stations" in self.line_fields else ""
             raise InputError(f"the line has no cycle time; give --cycle-time{alternative}")
         return self.cycle_time
 
@@ -107,8 +226,14 @@ class Line:
     def _repr_html_(self) -> str:
         return facts_html({key.replace("_", " "): value for key, value in self.summary().items()})
 
-    def _check_fields(self) -> None:
-        raise NotImplementedError
+    def _row_name(self, item: Assignment, is_shared: bool) -> str:
+        return f"worker {item.worker}" if is_shared else ""
+
+    def _task_label(self, item: Assignment) -> str:
+        return item.task
+
+    def _undefined(self, what: str) -> InputError:
+        return InputError(f"the problem {type(self).__name__} must define {what}")
 
     def _all_times(self) -> Iterable[Number]:
         return self.task_times
@@ -119,9 +244,9 @@ class Line:
     def _store(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
-    def _store_amounts(self, name: str, what: str, **limits: int) -> None:
+    def _store_amounts(self, name: str, what: str) -> None:
         pairs = zip(self.graph.ids, getattr(self, name), strict=True)
-        checked = (amount(value, f"the {what} of task {task}", **limits) for task, value in pairs)
+        checked = (amount(value, f"the {what} of task {task}") for task, value in pairs)
         self._store(name, tuple(checked))
 
     def _store_time_rows(self) -> None:
@@ -131,3 +256,21 @@ class Line:
                 raise InputError(f"task {task} needs 'times': a list of numbers")
             rows.append(tuple(amount(time, f"a time of task {task}") for time in row))
         self._store("times", tuple(rows))
+
+
+Derived = TypeVar("Derived")
+
+
+def once_a_line(derive: Callable[..., Derived]) -> Callable[..., Derived]:
+    """Keep what is derived from a line with it, as a study solves each line thousands of times."""
+    name = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def remembered(line: Line, *arguments: object) -> Derived:
+        known = vars(line).setdefault("_derived", {})
+        key = name, *arguments
+        if key not in known:
+            known[key] = derive(line, *arguments)
+        return known[key]
+
+    return remembered

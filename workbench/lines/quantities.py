@@ -13,6 +13,8 @@ MAX_MONEY = 10**18
 
 def millionths(value: Number) -> int:
     """Return the exact count of millionths in a number of up to six decimals."""
+    if type(value) is int:
+        return value * MILLION
     whole = int(value)
     return whole * MILLION + round((value - whole) * MILLION)
 
@@ -20,6 +22,11 @@ def millionths(value: Number) -> int:
 def exact(value: Number) -> Fraction:
     """Return the decimal number that was meant, free of binary rounding."""
     return Fraction(millionths(value), MILLION)
+
+
+def as_fraction(value: Number | Fraction) -> Fraction:
+    """Take a score as a problem gives it: a fraction as it is, any other to six decimals."""
+    return value if isinstance(value, Fraction) else exact(value)
 
 
 def plain(value: Fraction) -> Number:

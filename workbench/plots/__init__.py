@@ -3,6 +3,7 @@
 from workbench.plots.balances import cost_breakdown, gantt, loads
 from workbench.plots.convergence import convergence
 from workbench.plots.effects import interaction, interactions, main_effect, main_effects
+from workbench.plots.floor import floor_plan
 from workbench.plots.overview import plot
 from workbench.plots.precedence import precedence
 from workbench.plots.range_diagram import range_diagram
@@ -13,6 +14,7 @@ from workbench.plots.style import save
 __all__ = [
     "convergence",
     "cost_breakdown",
+    "floor_plan",
     "gantt",
     "interaction",
     "interactions",

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from workbench.errors import refuse_unknown
 from workbench.plots.style import axes, colour, literal, styled
-from workbench.solvers import Result
+from workbench.search.result import Result
 
 _DASHES = ("-", "--", "-.", ":")
 

@@ -5,14 +5,17 @@ from matplotlib.axes import Axes
 from workbench.errors import InputError
 from workbench.lines import Line
 from workbench.plots.balances import gantt
+from workbench.plots.floor import floor_plan
 from workbench.plots.precedence import precedence
-from workbench.solvers import Result
+from workbench.search.result import Result
+
+_PICTURES = {"gantt": gantt, "floor_plan": floor_plan}
 
 
 def plot(subject: Line | Result, ax: Axes | None = None) -> Axes:
-    """Draw a line's precedence graph, or a result's Gantt chart."""
+    """Draw a line's precedence graph, or a result's Gantt chart or floor plan."""
     if isinstance(subject, Result):
-        return gantt(subject, ax)
+        return _PICTURES[subject.line.picture](subject, ax)
     if isinstance(subject, Line):
         return precedence(subject, ax)
     raise InputError(f"plot draws a line or a result, not {type(subject).__name__}")

@@ -13,7 +13,7 @@ from workbench.markup import show
 from workbench.plots.balances import solved
 from workbench.plots.layout import layered_layout
 from workbench.plots.style import COLOURS, GREY, INK, axes, literal, styled, tint
-from workbench.solvers import Result
+from workbench.search.result import Result
 
 MAX_DRAWN_TASKS = 400
 
@@ -29,9 +29,11 @@ def precedence(subject: Line | Result, ax: Axes | None = None) -> Axes:
     if isinstance(subject, Result):
         stations = {item.task: item.station for item in solved(subject)[0].assignments}
     points, routes = layered_layout(graph)
-    layers, height = points[:, 0].max() + 1, max(p[:, 1].max() for p in [points, *routes]) + 1
+    layers = points[:, 0].max() + 1
+    height = max(p[:, 1].max() for p in [points, *routes]) + 1
     names = [literal(name, 14) for name in graph.ids]
-    small, letters = len(graph) <= 40, max(map(len, names))
+    small = len(graph) <= 40
+    letters = max(map(len, names))
     step = max(0.72 if small else 0.36, 0.075 * letters + (0.35 if small else 0.13))
     used = sorted(set(stations.values()))
     per_row = max(3, int(layers * step / 1.05))

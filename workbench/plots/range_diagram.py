@@ -17,11 +17,13 @@ def range_diagram(comparison: "Comparison", ax: Axes | None = None) -> Axes:
 
     From each mean, a bar runs down by the least significant range of two neighbours.
     """
-    means, reach = list(comparison.means.values()), comparison.ranges[2]
+    means = list(comparison.means.values())
+    reach = comparison.ranges[2]
     ax = axes(ax, 7, 1.3 + 0.36 * len(means))
     pad = 0.015 * (means[0] - means[-1] + reach)
     for number, group in enumerate(comparison.groups):
-        low, high = means[group[-1]] - pad, means[group[0]] + pad
+        low = means[group[-1]] - pad
+        high = means[group[0]] + pad
         rows = [group[0] - 0.35, group[-1] + 0.35]
         label = "not significantly different" if number == 0 else None
         ax.fill_betweenx(rows, low, high, color=colour(0), alpha=0.2, linewidth=0, label=label)

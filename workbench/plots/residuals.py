@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def residuals(analysis: "Analysis") -> Figure:
     """Draw residuals against normal quantiles, fitted values and row order."""
     model = analysis.model
-    values, rows = model.residuals, np.arange(1, len(model.residuals) + 1)
+    values = model.residuals
+    rows = np.arange(1, len(model.residuals) + 1)
     quantiles = stats.norm.ppf((rows - 0.5) / len(rows))
     figure, grid = panels(3, 2.8, 2.9, sharey=True)
     views = (

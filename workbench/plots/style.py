@@ -98,7 +98,8 @@ def _figure_of(drawn: Axes | Figure) -> Figure:
 @styled
 def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
     """Write a figure as PNG, PDF or SVG, by the file's ending."""
-    path, figure = Path(path), _figure_of(drawn)
+    path = Path(path)
+    figure = _figure_of(drawn)
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise InputError(f"{path}: a figure's file must end in .png, .pdf or .svg")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -108,7 +109,8 @@ def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
 @styled
 def into_png(drawn: Axes | Figure, dpi: int = 150) -> tuple[bytes, int]:
     """Close a figure, and return it as a PNG with the width in pixels at which to show it."""
-    figure, buffer = _figure_of(drawn), BytesIO()
+    figure = _figure_of(drawn)
+    buffer = BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format="png", dpi=dpi)

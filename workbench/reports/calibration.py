@@ -65,7 +65,8 @@ class CalibrationReport(FactorialReport):
         return table
 
     def _beside_the_pick(self, across: AcrossInstances, factor: str) -> str:
-        pick, ours = _PICKS.get(factor), self.verdicts.best[factor]
+        pick = _PICKS.get(factor)
+        ours = self.verdicts.best[factor]
         if pick not in across.levels[factor]:
             return "" if pick is None else f"{show(pick)}, not in the grid"
         if pick == ours:

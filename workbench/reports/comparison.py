@@ -23,7 +23,8 @@ class ComparisonReport(StudyReport):
 
     def answer(self) -> None:
         self.title()
-        claims, notes = self.findings.claims, self.findings.notes
+        claims = self.findings.claims
+        notes = self.findings.notes
         if claims:
             held = sum(claim.holds for claim in claims)
             missed = [f"Not shown here: {claim.paper}" for claim in claims if not claim.holds]
@@ -32,7 +33,8 @@ class ComparisonReport(StudyReport):
             self.page.table(table, "claims")
         self.page.say(*notes, self.effort())
         lines = [f"{'yes' if c.holds else 'NO '}  {c.paper}\n     {c.ours}" for c in claims]
-        self.page.summary(self.gaps(), "\n".join(["Replicates?", *lines]) * bool(lines), *notes)
+        verdicts = "\n".join(["Replicates?", *lines]) if lines else ""
+        self.page.summary(self.gaps(), verdicts, *notes)
 
     def figures(self) -> None:
         for title, draw in self.findings.figures.items():

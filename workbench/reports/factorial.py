@@ -11,7 +11,7 @@ from workbench.reports.study import StudyReport, setting_text
 from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
-from workbench.study.models import analyse_study
+from workbench.study.analysing.models import analyse_study
 
 _MOST_COMPARED = 20
 

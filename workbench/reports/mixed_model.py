@@ -120,7 +120,8 @@ class MixedModelReport(FactorialReport):
 
     def paper_anova(self) -> None:
         """Recompute Table 19 from Table 18."""
-        analysis, table = self.theirs[0], printed("sivasankaran_table19")
+        analysis = self.theirs[0]
+        table = printed("sivasankaran_table19")
         names = table["term"].str.replace("size", "tasks").str.replace("algorithm", "solver")
         ours = analysis.anova.set_index("term").loc[names, "sum_sq"].to_numpy()
         sections.anova(self.page, analysis, "paper-anova")

@@ -10,7 +10,8 @@ from IPython.display import HTML, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.files.exports import export_table, replace_file
+from workbench.disk import replace_file
+from workbench.files.exports import export_table
 from workbench.markup import inert, table_html, table_text
 from workbench.plots.style import into_png, save
 

@@ -8,7 +8,7 @@ import pandas as pd
 from workbench import plots
 from workbench.errors import InputError
 from workbench.reports.study import StudyReport, setting_text
-from workbench.study.toml_text import Overrides, parse_overrides, split_overrides
+from workbench.study.specifying.toml_text import Overrides, parse_overrides, split_overrides
 
 
 class RaceReport(StudyReport):
@@ -31,7 +31,8 @@ class RaceReport(StudyReport):
         if "dropped_after" not in self.table:
             self.page.highlight("The race is unfinished; run the study again.", warning=True)
             return
-        survivors, settings = self.survivors(), self._settings().nunique()
+        survivors = self.survivors()
+        settings = self._settings().nunique()
         blocks = prod(self.table[name].nunique() for name in ("instance", "replication"))
         best = self.results.verdicts.recommended
         findings = [

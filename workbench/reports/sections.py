@@ -43,7 +43,8 @@ def checks(page: Page, analysis: Analysis, name: str = "residuals") -> None:
     page.figure(plots.residuals(analysis), name)
     page.table(analysis.checks, name, fold="The three checks")
     if analysis.failed_checks:
-        ranks, terms = analysis.rank_tests, set(analysis.anova["term"])
+        ranks = analysis.rank_tests
+        terms = set(analysis.anova["term"])
         disputed = [
             row.factor
             for row in ranks.itertuples()

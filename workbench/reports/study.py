@@ -12,10 +12,10 @@ from workbench.markup import show
 from workbench.reports import effects
 from workbench.reports.page import Page
 from workbench.study import load_results, run_study
-from workbench.study.confirmation import confirmed_gains
-from workbench.study.folder import output_folder
-from workbench.study.specification import load_specification
-from workbench.study.toml_text import Overrides
+from workbench.study.designing.confirmation import confirmed_gains
+from workbench.study.specifying.specification import load_specification
+from workbench.study.specifying.toml_text import Overrides
+from workbench.study.storing.folder import output_folder
 
 _RIVALS = {"default": "the solver's defaults", "other": "the average of the other settings"}
 
@@ -46,7 +46,8 @@ class StudyReport:
             self.results = load_results(output_folder(load_specification(study, overrides), None))
         else:
             self.results = load_results(out)
-        self.study, self.table = self.results.specification, self.results.table
+        self.study = self.results.specification
+        self.table = self.results.table
         self.page = Page(self.results.folder)
 
     def _with_own_overrides(self, overrides: Overrides) -> Overrides:
@@ -67,7 +68,9 @@ class StudyReport:
         if lacking.empty:
             return ""
         kinds = listing(f"{count:,} {status}" for status, count in lacking.items())
-        retry = " Running the study again retries the failed ones." * bool(len(self.results.failed))
+        retry = (
+            " Running the study again retries the failed ones." if len(self.results.failed) else ""
+        )
         return (
             f"The grid is incomplete: {lacking.sum():,} of {len(self.table):,} runs have no result "
             f"({kinds}). They are left out, which flatters a setting that fails on hard lines."

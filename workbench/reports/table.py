@@ -5,7 +5,7 @@ from typing import Any
 from workbench.reports import effects, sections
 from workbench.reports.page import Page
 from workbench.study import analyse
-from workbench.study.folder import as_path
+from workbench.study.storing.folder import as_path
 
 
 class TableReport:

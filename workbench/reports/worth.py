@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from workbench.lines import Line
-from workbench.solvers import Result, solve
-from workbench.solvers.search import available_cores
+from workbench.search.budget import available_cores
+from workbench.search.lookup import find_solver, parameters_of
+from workbench.search.result import Result
+from workbench.search.solving import solve
 from workbench.study import StudyResults
 
 _INSTANCES = 6
@@ -36,8 +38,11 @@ def measure_worth(results: StudyResults) -> Worth | None:
     if not results.verdicts.recommended or own["seconds"].max() > _SLOWEST_SECONDS:
         return None
     own = own.iloc[np.unique(np.linspace(0, len(own) - 1, _INSTANCES).round().astype(int))]
+    # Opening a line of the user's own problem would need their class.
+    if any(":" in str(group.get("problem")) for group in results.specification.groups("instances")):
+        return None
     stored = [results.result(row) for row in own.index]
-    if any((run.solver, run.line.problem) != ("ga", "multi-manned") for run in stored):
+    if not all(map(_can_fill, stored)):
         return None
     with ThreadPoolExecutor(available_cores()) as pool:
         # The longest go first, so that the cores finish together.
@@ -59,6 +64,12 @@ def measure_worth(results: StudyResults) -> Worth | None:
         long_run.evaluations / run.evaluations for run, long_run in zip(stored, longer, strict=True)
     ]
     return Worth(pd.DataFrame.from_dict(rows, orient="index"), fmean(ratios))
+
+
+def _can_fill(run: Result) -> bool:
+    if run.solver != "ga":
+        return False
+    return hasattr(parameters_of(find_solver(type(run.line), "ga"), {}), "worker_choice")
 
 
 def _longer_run(run: Result) -> Result:

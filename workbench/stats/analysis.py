@@ -119,7 +119,8 @@ class Analysis:
         """
         if self.across and set(factors) <= set(self.factors):
             return self.across.means(*factors)
-        data, model = self.model.data, self.model
+        data = self.model.data
+        model = self.model
         refuse_unknown("factor", factors, data.codes)
         grouped = pd.Series(data.values).groupby([data.codes[name] for name in factors])
         table = grouped.agg(mean="mean", n="size")
@@ -325,10 +326,12 @@ def _design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]
         for term in nested
     ]
     names = [name for name in data.codes if name not in outer]
-    sizes, cells = np.bincount(data.cells(names)), prod(len(data.levels[name]) for name in names)
+    sizes = np.bincount(data.cells(names))
+    cells = prod(len(data.levels[name]) for name in names)
     is_fraction = len(sizes) < cells and not np.ptp(sizes) and _is_orthogonal(data, names)
     if len(names) > 1 and not is_fraction and (len(sizes) < cells or np.ptp(sizes)):
-        empty = f" ({cells - len(sizes):,} of {cells:,} cells are empty)" * (len(sizes) < cells)
+        unfilled = cells - len(sizes)
+        empty = f" ({unfilled:,} of {cells:,} cells are empty)" if unfilled else ""
         means = "adjusted for" if adjusted else "plain averages, not adjusted for"
         notes.append(
             f"The design is unbalanced{empty}: sums of squares depend on their type, and a "

@@ -11,6 +11,7 @@ from workbench.errors import listing
 from workbench.stats.observations import Observations, group_means, number_combinations
 
 _REPLICATION = re.compile(r"(?i).*(seed|rep(l|e|s?\b|_)|run|trial|sample).*")
+_OUTCOME = re.compile(r"(?i).*(bound|reference)")
 _OF_INSTANCES = re.compile(r"(?i).*(size|tasks|strength|family|class).*|n|os|set")
 _OF_SOLVERS = re.compile(r"(?i).*(pop|pool|beam|list|tournament|neighbo|elite|batch|step).*")
 _MOST_LEVELS = 20
@@ -25,6 +26,8 @@ def telling_columns(table: pd.DataFrame, data: Observations, cells: np.ndarray) 
     found = []
     for position, name in enumerate(table.columns):
         if name in (data.response, *data.codes) or _REPLICATION.fullmatch(name):
+            continue
+        if _OUTCOME.fullmatch(name):
             continue
         codes = pd.factorize(table.iloc[:, position].astype(str), use_na_sentinel=False)[0]
         levels = codes.max() + 1

@@ -26,7 +26,8 @@ class Model:
     """
 
     def __init__(self, data: Observations, terms: Sequence[Term]) -> None:
-        self.data, self.terms = data, list(terms)
+        self.data = data
+        self.terms = list(terms)
         blocks = term_columns(data, terms)
         self.design = sparse.hstack([np.ones((len(data.values), 1)), *blocks], format="csr")
         edges = np.cumsum([1, *(block.shape[1] for block in blocks)])
@@ -92,12 +93,15 @@ class Model:
                 "type III sums of squares have no unique meaning here, because the design has "
                 "empty cells or nested interactions; use type I or II"
             )
-        rows, notes = [], []
+        rows = []
+        notes = []
         for position, term in enumerate(self.terms):
             others = self.terms[:position] if ss_type == 1 else self.terms
             others = [t for t in others if t != term and not (ss_type == 2 and t.contains(term))]
-            (before, low), (after, high) = self._fit(others), self._fit([*others, term])
-            df, usual = high - low, len(self._columns[term])
+            (before, low) = self._fit(others)
+            (after, high) = self._fit([*others, term])
+            df = high - low
+            usual = len(self._columns[term])
             if df:
                 rows.append((term.name, df, max(before - after, 0.0)))
             elif len(term.factors) == 1 and usual:
@@ -144,7 +148,8 @@ class Model:
 
 def _reduce(design: sparse.csr_array, values: np.ndarray) -> np.ndarray:
     width = design.shape[1] + 1
-    triangle, rows = np.zeros((0, width)), max(2 * width, _CHUNK_CELLS // width)
+    triangle = np.zeros((0, width))
+    rows = max(2 * width, _CHUNK_CELLS // width)
     for start in range(0, len(values), rows):
         chunk = slice(start, start + rows)
         block = np.column_stack([design[chunk].toarray(), values[chunk]])

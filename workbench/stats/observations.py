@@ -76,17 +76,20 @@ def observe(table: pd.DataFrame, response: str, factors: Sequence[str]) -> Obser
     if twice := [name for name in wanted if list(table.columns).count(name) > 1]:
         raise InputError(f"the table has two columns named '{twice[0]}'")
     values = _numbers(table[response])
-    kept, notes = ~np.isnan(values), []
+    kept = ~np.isnan(values)
+    notes = []
     if not kept.any():
         raise InputError(f"the response '{response}' has no values")
     if not kept.all():
         notes.append(
             f"{(~kept).sum():,} of {len(kept):,} rows have a missing '{response}' and are left out."
         )
-    values, table = values[kept], table[kept]
+    values = values[kept]
+    table = table[kept]
     if values.min() == values.max():
         raise InputError(f"the response '{response}' is constant ({values[0]:g}): nothing varies")
-    codes, levels = {}, {}
+    codes = {}
+    levels = {}
     for name in factors:
         codes[name], levels[name] = _code(table[name])
     offset = float(np.sort(values)[len(values) // 2])

@@ -50,12 +50,14 @@ class Comparison:
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """Every pair's difference, its p-value under the test, and the verdict."""
-        levels, rows = list(self.means), []
+        levels = list(self.means)
+        rows = []
         for high, low in combinations(range(len(levels)), 2):
             span = len(levels) if self.test == "tukey" else low - high + 1
             inside = stats.studentized_range.cdf(self._studentized[high, low], span, self.df)
             p = 1 - (inside ** (1 / (span - 1)) if self.test == "duncan" else inside)
-            first, second = levels[high], levels[low]
+            first = levels[high]
+            second = levels[low]
             difference = self.means[first] - self.means[second]
             rows.append((first, second, difference, p, self.differ(first, second)))
         return pd.DataFrame(rows, columns=["higher", "lower", "difference", "p", "significant"])
@@ -192,7 +194,8 @@ def _differing(
 ) -> list[tuple[int, int]]:
     """Step down from the widest span; with `protect`, nothing inside an alike span differs."""
     count = len(studentized)
-    alike, pairs = np.zeros((count, count), bool), []
+    alike = np.zeros((count, count), bool)
+    pairs = []
     for span in range(count, 1, -1):
         for high in range(count - span + 1):
             low = high + span - 1

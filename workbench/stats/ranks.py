@@ -24,10 +24,12 @@ def friedman(values: np.ndarray, alpha: float = 0.05) -> Friedman:
     blocks, treatments = values.shape
     ranks = stats.rankdata(values, axis=1)
     centred = ranks - (treatments + 1) / 2
-    total, between = np.square(centred).sum(), np.square(centred.sum(axis=0)).sum()
+    total = np.square(centred).sum()
+    between = np.square(centred.sum(axis=0)).sum()
     if not total or blocks < 2:
         return Friedman(0.0, 1.0, ranks.mean(axis=0), np.inf)
-    statistic, df = (treatments - 1) * between / total, (blocks - 1) * (treatments - 1)
+    statistic = (treatments - 1) * between / total
+    df = (blocks - 1) * (treatments - 1)
     error = np.sqrt(2 * max(blocks * total - between, 0) / df) / blocks
     p = stats.chi2.sf(statistic, treatments - 1)
     return Friedman(statistic, p, ranks.mean(axis=0), stats.t.isf(alpha, df) * error)

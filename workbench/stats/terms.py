@@ -71,7 +71,8 @@ def term_columns(data: Observations, terms: Sequence[Term]) -> list[sparse.csr_a
             outer = [b for b, other in zip(blocks, terms, strict=False) if term.contains(other)]
             blocks.append(_nested_columns(data.codes[term.factors[0]], outer))
             continue
-        cell, contrast = np.zeros(len(data.values), np.int64), sparse.csr_array([[1.0]])
+        cell = np.zeros(len(data.values), np.int64)
+        contrast = sparse.csr_array([[1.0]])
         for name in term.factors:
             size = len(data.levels[name])
             cell = cell * size + data.codes[name]

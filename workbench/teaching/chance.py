@@ -16,7 +16,8 @@ def false_alarms(
 
     Each test finds something exactly when the highest and the lowest mean differ by its range.
     """
-    random, rates = np.random.default_rng(0), {}
+    random = np.random.default_rng(0)
+    rates = {}
     for count in levels:
         samples = random.normal(size=(trials, count, size))
         error = np.sqrt(samples.var(axis=2, ddof=1).mean(axis=1) / size)

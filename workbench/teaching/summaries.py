@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from workbench.solvers import Result
+from workbench.search.result import Result
 
 
 def compare(results: Mapping[str, Result]) -> pd.DataFrame:

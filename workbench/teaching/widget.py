@@ -11,15 +11,14 @@ from workbench.errors import WorkbenchError
 from workbench.lines import Line
 from workbench.plots import gantt
 from workbench.plots.style import into_png
-from workbench.solvers import solve
-from workbench.solvers.registry import SOLVERS
+from workbench.search.solving import solve
 
 _SECONDS = 1.0
 
 
 def explore(line: Line, solver: str = "auto") -> widgets.VBox:
     """Return a widget with the cycle time, the crew size where there is one, and the solver."""
-    names = [entry.name for entry in SOLVERS if entry.problem == line.problem]
+    names = [entry.name for entry in line.solvers]
     options: dict[str, Any] = {"continuous_update": False, "style": {"description_width": "6em"}}
     longest = max(line.task_times)
     step = 1 if longest >= 5 else 0.1 if longest >= 0.5 else 0.01
@@ -28,12 +27,13 @@ def explore(line: Line, solver: str = "auto") -> widgets.VBox:
     limits = {"min": shortest, "max": 3 * max(line.cycle, longest), "step": step}
     controls = {"cycle_time": slider(line.cycle, description="cycle time", **limits, **options)}
     if crew := getattr(line, "max_workers", None):
-        most = crew if line.problem == "crowded" else max(crew, 6)
+        most = crew if line.layout.time_columns == "crew" else max(crew, 6)
         controls["max_workers"] = widgets.IntSlider(
             crew, 1, most, description="crew size", **options
         )
     choice = widgets.Dropdown(options=names, value=solver, description="solver")
-    facts, picture = widgets.HTML(), widgets.Image(format="png")
+    facts = widgets.HTML()
+    picture = widgets.Image(format="png")
     picture.layout = widgets.Layout(max_width="100%", align_self="flex-start")
 
     def rebalance(_: object = None) -> None:
@@ -44,7 +44,8 @@ def explore(line: Line, solver: str = "auto") -> widgets.VBox:
             picture.value, picture.width = into_png(gantt(result))
             facts.value = result._repr_html_()
         except WorkbenchError as error:
-            facts.value, picture.value = escape(str(error)), b""
+            facts.value = escape(str(error))
+            picture.value = b""
 
     for control in (*controls.values(), choice):
         control.observe(rebalance, "value")

@@ -29,7 +29,9 @@ def gaps(runs: Runs) -> Findings:
         if own.empty:
             continue
         rows = runs.beside(name, own)
-        ours, paper, names = best.loc[rows.index], rows[column], row_names(rows)
+        ours = best.loc[rows.index]
+        paper = rows[column]
+        names = row_names(rows)
         to_paper, to_bound = (
             100 * (ours["objective"] / base - 1) for base in (paper, ours["bound"])
         )

@@ -8,8 +8,8 @@ from scipy import stats
 from workbench import plots
 from workbench.errors import listing
 from workbench.markup import p_text
+from workbench.problems.crowded.rules import RULES
 from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
-from workbench.solvers.crowded.rules import RULES
 
 _CLOSE = 0.01
 
@@ -58,8 +58,10 @@ def table3(runs: Runs) -> Findings:
     """The stations of `max-s` on each row, and how far from optimal they are."""
     stations = runs.by("solver", "stations", ["max-s", "auto"])
     rows = runs.beside("crowded_table3", stations.index)
-    stations, theirs = stations.loc[rows.index].astype(int), rows["max_s_stations"]
-    ours, proven = stations["max-s"], runs.by("solver", "proven")["auto"].loc[rows.index] == 1
+    stations = stations.loc[rows.index].astype(int)
+    theirs = rows["max_s_stations"]
+    ours = stations["max-s"]
+    proven = runs.by("solver", "proven")["auto"].loc[rows.index] == 1
     claims = [
         Claim(
             f"max-s needs {theirs.sum()} stations in all.",

@@ -15,7 +15,8 @@ def mixed_model(runs: Runs) -> Findings:
     """Sivasankaran and Shahabudeen (2016), Table 20."""
     table = _side_by_side(runs, "alg4", "stations")
     efficiency = runs.by("solver", "efficiency", complete=False).add_suffix(" efficiency %")
-    small, large = table[table["tasks"] <= 25], table[table["tasks"] > 25]
+    small = table[table["tasks"] <= 25]
+    large = table[table["tasks"] > 25]
     claims = [
         _meets_optimum(
             "ALG4 is optimal on every problem up to 25 tasks.",

@@ -31,7 +31,8 @@ class Runs:
     """A study's runs, with `about` describing each instance."""
 
     def __init__(self, results: StudyResults) -> None:
-        self.results, self.alpha = results, results.specification.report.alpha
+        self.results = results
+        self.alpha = results.specification.report.alpha
         self.table = results.table.assign(proven=results.table["status"] == "optimal")
         self.about = pd.DataFrame.from_dict(
             {

@@ -8,8 +8,8 @@ import pandas as pd
 from workbench import plots
 from workbench.errors import listing
 from workbench.markup import p_text
+from workbench.problems.multi_manned.rules import DYNAMIC_RULES, STATIC_RULES
 from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
-from workbench.solvers.multi_manned.rules import DYNAMIC_RULES, STATIC_RULES
 
 _CLOSE = 0.05
 
@@ -52,11 +52,13 @@ def table3(runs: Runs) -> Findings:
     """The GA's mean cost on each row, under the decoder as written and under `fill`."""
     costs = runs.by("worker_choice", "objective", ["earliest", "fill"])
     rows = runs.beside("kazemi_table3", costs.index)
-    costs, starred = costs.loc[rows.index], rows["marked_optimal"] == 1
+    costs = costs.loc[rows.index]
+    starred = rows["marked_optimal"] == 1
     ratios = costs.div(rows["ga_cost"], axis=0)
     claims = []
     for choice, reading in (("earliest", "as written"), ("fill", "with worker_choice = fill")):
-        met, ratio = int(np.isclose(ratios[choice][starred], 1).sum()), ratios[choice].mean()
+        met = int(np.isclose(ratios[choice][starred], 1).sum())
+        ratio = ratios[choice].mean()
         claims += [
             Claim(
                 f"The GA meets the {starred.sum()} starred optima (decoder {reading}).",

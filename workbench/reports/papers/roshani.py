@@ -19,7 +19,8 @@ def small_rows(runs: Runs) -> Findings:
     readings = {"tabu": "as written", "tabu, any worker": "with worker_choice = any"}
     costs = runs.by("solver", "objective", [*readings, "cpsat"])
     rows = runs.beside("roshani_table3", costs.index)
-    costs, slowest = costs.loc[rows.index], runs.by("solver", "seconds")["tabu"].max()
+    costs = costs.loc[rows.index]
+    slowest = runs.by("solver", "seconds")["tabu"].max()
     proven = runs.by("solver", "proven")["cpsat"].loc[rows.index] == 1
     gaps = 100 * (costs[list(readings)].div(costs["cpsat"], axis=0) - 1)
     claims = []
@@ -56,8 +57,10 @@ def large_rows(runs: Runs) -> Findings:
     """Table 4: tabu search against annealing, paired by graph."""
     costs = runs.by("solver", "objective", ["tabu", "annealing"])
     rows = runs.beside("roshani_table4", costs.index)
-    costs, seconds = costs.loc[rows.index], runs.by("solver", "seconds").mean()
-    gains, theirs = 100 * (1 - costs["tabu"] / costs["annealing"]), rows["improvement_percent"]
+    costs = costs.loc[rows.index]
+    seconds = runs.by("solver", "seconds").mean()
+    gains = 100 * (1 - costs["tabu"] / costs["annealing"])
+    theirs = rows["improvement_percent"]
 
     def graph_p(values: pd.Series) -> float:
         return paired_p(values.groupby(rows["graph"]).mean())

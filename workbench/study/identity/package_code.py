@@ -18,10 +18,15 @@ _PRESENTATION = (
     "workbench.reports",
     "workbench.teaching",
 )
-#: A choice by name ends here. The solvers that it can lead to are followed from their own modules.
-SOLVER_LOOKUP = "workbench.solvers.registry"
-#: How kernels are stored changes no result.
-_UNFOLLOWED = (*_PRESENTATION, SOLVER_LOOKUP, "workbench.solvers.compile_cache")
+#: A choice by name ends here. What it can lead to is followed from its own module.
+_LOOKUP = "workbench.search.lookup"
+#: How#: How kernels are stored, and how a module is found, changes no result.
+_UNFOLLOWED = (
+    *_PRESENTATION,
+    _LOOKUP,
+    "workbench.search.kernels.cache",
+    "workbench.search.importing",
+)
 
 #: A hash for each file, and a version for each library, that a run depends on.
 Parts = dict[str, str]
@@ -30,6 +35,7 @@ Parts = dict[str, str]
 class Reach(NamedTuple):
     parts: Parts
     looks_up_solvers: bool
+    looks_up_a_decoder: bool
 
 
 class _Definition(NamedTuple):
@@ -78,7 +84,7 @@ def reach(names: Iterable[str]) -> Reach:
     }
     if any(name.partition(".")[0] == "ortools" for name in seen):
         parts["OR-Tools"] = version("ortools")
-    return Reach(parts, any(name.startswith(SOLVER_LOOKUP) for name in seen))
+    return Reach(parts, f"{_LOOKUP}.find_solver" in seen, f"{_LOOKUP}.find_decoding" in seen)
 
 
 def _meaning(module: _Module, members: set[str]) -> str:

@@ -8,8 +8,12 @@ from pathlib import Path
 
 from workbench.errors import InputError
 
-#: Methods that only show an object to a person.
-_SHOWING = ("__repr__", "_repr_html_", "_facts", "summary", "to_dict")
+#: Members of a class that show, list or read things, and play no part in a run.
+_SHOWING = (
+    *("__repr__", "_repr_html_", "_facts", "summary", "to_dict"),
+    *("timetables", "legs", "_row_name", "_task_label", "picture"),
+    *("solvers", "layout", "recipe", "from_times"),
+)
 
 
 def parse(path: Path) -> ast.Module:
@@ -22,7 +26,19 @@ def parse(path: Path) -> ast.Module:
 
 @lru_cache(maxsize=512)
 def _parse(source: bytes) -> ast.Module:
-    return ast.parse(source)
+    tree = ast.parse(source)
+    for definition in tree.body:
+        for member in definition.body if isinstance(definition, ast.ClassDef) else ():
+            vars(member)["only_shows"] = _member_name(member) in _SHOWING
+    return tree
+
+
+def _member_name(member: ast.stmt) -> str:
+    if isinstance(member, ast.Assign):
+        return ast.unparse(member.targets[0])
+    if isinstance(member, ast.AnnAssign):
+        return ast.unparse(member.target)
+    return getattr(member, "name", "")
 
 
 def meaning(*nodes: ast.AST, with_wording: bool = True) -> str:
@@ -54,7 +70,7 @@ def _outline(node: object, with_wording: bool) -> object:
 def _is_inert(node: object, with_wording: bool) -> bool:
     if isinstance(node, ast.Expr):
         return isinstance(node.value, ast.Constant)
-    return not with_wording and isinstance(node, ast.FunctionDef) and node.name in _SHOWING
+    return not with_wording and getattr(node, "only_shows", False)
 
 
 def _is_message(node: ast.AST) -> bool:

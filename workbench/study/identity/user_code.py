@@ -2,13 +2,12 @@
 
 import ast
 import sys
-import sysconfig
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from hashlib import sha256
-from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import NamedTuple
 
+from workbench.search.importing import is_installed, module_file
 from workbench.study.identity import syntax
 from workbench.study.identity.package_code import Parts
 
@@ -19,20 +18,6 @@ class UserCode(NamedTuple):
     parts: Parts
     #: The dotted names in the workbench and in OR-Tools that the files use.
     uses: set[str]
-
-
-def module_file(module: str, search: Sequence[str]) -> Path | None:
-    """Find a module's file without importing its packages."""
-    spec = None
-    for word in module.split("."):
-        for entry in search:  # Their listings would hide a file made within the same second.
-            finder = sys.path_importer_cache.get(entry)
-            getattr(finder, "invalidate_caches", lambda: None)()
-        spec = PathFinder.find_spec(word, search)
-        if spec is None:
-            return None
-        search = [str(Path(entry) / word) for entry in search]
-    return Path(spec.origin) if spec and spec.origin else None
 
 
 def user_code(path: Path, module: str, folder: Path) -> UserCode:
@@ -60,7 +45,7 @@ def user_code(path: Path, module: str, folder: Path) -> UserCode:
             if imported in files or top in _OURS:
                 continue
             found = module_file(imported, search)
-            if found and (top == own_package or not _is_installed(found)):
+            if found and (top == own_package or not is_installed(found)):
                 files[imported] = found
                 pending.append(imported)
     return code
@@ -91,9 +76,3 @@ def _names_of_ours(tree: ast.Module, package: str) -> Iterator[str]:
         first, dot, rest = used.partition(".")
         targets += [target + dot + rest for target in imports.get(first, [])]
     return (target for target in targets if target.partition(".")[0] in _OURS)
-
-
-def _is_installed(path: Path) -> bool:
-    standard = (sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"))
-    in_site = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return in_site or any(path.is_relative_to(folder) for folder in standard)

@@ -1,0 +1,1 @@
+"""Text and spreadsheets as grids of cells."""

@@ -1,0 +1,1 @@
+"""Tables with one task a row."""

@@ -1,0 +1,112 @@
+"""Cells that list tasks: predecessors, successors and skills."""
+
+import datetime as dt
+import re
+import warnings
+from collections.abc import Sequence
+
+from workbench.errors import InputError, InputWarning, listing
+from workbench.files.sheets.grid import Cell, cell_text
+from workbench.files.sheets.numbers import MISSING
+
+_NONE = MISSING - {"#n/a"} | {"0", "--", "---", "nil", "no", "/", "−", "∅", "set()"}
+_WRAPPING = " []{}()'\"“”‘’"
+_SEPARATORS = re.compile(r"[,;|/&+\n，、]|\band\b")
+_DASH = re.compile(r" ?(?:[-–—]|\.\.|\bto\b) ?")
+
+
+class TaskNames:
+    """Resolves what a cell says to the ids of a table's tasks."""
+
+    def __init__(self, ids: Sequence[str]) -> None:
+        self._position = {name: position for position, name in enumerate(ids)}
+        self._alike: dict[str, list[str]] = {}
+        self._series: dict[str, list[tuple[int, str]]] = {}
+        for name in self._position:
+            self._alike.setdefault(_key(name), []).append(name)
+            if counted := _counted(name):
+                self._series.setdefault(counted[0], []).append((counted[1], name))
+
+    def find(self, text: str) -> str | None:
+        """Look up one name. Letter case, leading zeros and a trailing .0 do not matter."""
+        if text in self._position:
+            return text
+        alike = self._alike.get(_key(text), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def listed(self, cell: Cell, owner: str | None = None) -> list[str]:
+        """Return the tasks in a cell, which stands in the row of the task `owner`, if any."""
+        if isinstance(cell, dt.date | dt.timedelta):
+            raise InputError(
+                f"a spreadsheet has turned the tasks into a date or time ({cell}); "
+                "format the column as text and enter them again"
+            )
+        text = cell_text(cell)
+        if owner is not None and _key(text) == _key(owner) == "0":
+            raise InputError(
+                "0 is both a task and the mark for none; leave the cell empty for none"
+            )
+        if (found := self._one(text)) is not None:
+            return found
+        if re.fullmatch(r"#[A-Z/0]+[!?]?", text):
+            raise InputError(f"the cell holds the spreadsheet error {text}")
+        return [task for piece in _SEPARATORS.split(text) for task in self._piece(piece, owner)]
+
+    def _one(self, text: str) -> list[str] | None:
+        bare = text.strip(_WRAPPING)
+        if name := self.find(text.strip()) or self.find(bare):
+            return [name]
+        return [] if _key(bare) in _NONE else None
+
+    def _piece(self, piece: str, owner: str | None) -> list[str]:
+        if (found := self._one(piece)) is not None:
+            return found
+        piece = " ".join(piece.strip(_WRAPPING).split())
+        if spanned := self._range(piece):
+            return spanned
+        if " " in piece:
+            parts = _DASH.sub("-", piece).split()
+            return [task for part in parts for task in self._piece(part, owner)]
+        if pair := re.fullmatch(r"(\d{1,9})\.(\d{1,9})", piece):
+            return self._fused(pair[1], pair[2], owner)
+        raise InputError(f"unknown task '{listing([piece])}'")
+
+    def _range(self, piece: str) -> list[str]:
+        """Expand 1-4, T1-T4 or A-D. Three or more names with dashes between are a list."""
+        names = [name for part in _DASH.split(piece) if (name := self.find(part))]
+        if len(names) < 2 or len(names) != len(_DASH.split(piece)):
+            return []
+        if len(names) > 2:
+            return names
+        first, last = map(_counted, names)
+        if not first or not last or first[0] != last[0] or first[1] > last[1]:
+            raise InputError(f"'{piece}' is not a rising range; list the tasks with semicolons")
+        return [name for number, name in self._series[first[0]] if first[1] <= number <= last[1]]
+
+    def _fused(self, whole: str, decimals: str, owner: str | None) -> list[str]:
+        """Undo a spreadsheet's reading of "2,3" as 2.3, which also turns "2,30" into 2.3."""
+        text = f"{whole}.{decimals}"
+        first = self.find(whole)
+        seconds = [name for zeros in range(5) if (name := self.find(decimals + "0" * zeros))]
+        if not first or not seconds:
+            raise InputError(f"unknown task '{text}'")
+        possible = [name for name in seconds if name not in (first, owner)] or seconds
+        if len(possible) > 1:
+            readings = " or ".join(f"{first};{name}" for name in possible)
+            raise InputError(f"'{text}' could mean {readings}; write the one that is meant")
+        message = f"'{text}' was read as the two tasks {first} and {possible[0]}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return [first, possible[0]]
+
+
+def _key(name: str) -> str:
+    whole = re.fullmatch(r"(\d{1,18})(\.0*)?", name)
+    return str(int(whole[1])) if whole else " ".join(name.casefold().split())
+
+
+def _counted(name: str) -> tuple[str, int] | None:
+    """Split a name into its series and its place in that: OP07 is ("op", 7)."""
+    if re.fullmatch("[A-Za-z]", name):
+        return "letters:", ord(name.lower())
+    match = re.fullmatch(r"(\D*)(\d{1,18})", name)
+    return (match[1].casefold(), int(match[2])) if match else None

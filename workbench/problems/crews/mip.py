@@ -1,0 +1,80 @@
+"""The constraints that the multi-manned and the crowded MILP have in common."""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import Balance, Line
+from workbench.problems.crews.schedule import Schedule, balance_of, left_shifted
+from workbench.search.exact.mip import Mip, chosen
+
+
+class CrewModel:
+    """`x[task][station, worker]` places a task, and `start[task]` times it."""
+
+    def __init__(self, mip: Mip, line: Line, stations: int, crew: int) -> None:
+        self.mip = mip
+        self.line = line
+        self.tasks = range(len(line.graph))
+        self.stations = range(stations)
+        self.workers = range(crew)
+        self.seats = list(product(self.stations, self.workers))
+        self.x = [
+            {seat: mip.binary("x", task, *seat) for seat in self.seats} for task in self.tasks
+        ]
+        self.clock = mip.clock(line.cycle_ticks)
+        self.start = [mip.number("start", task, most=self.clock.cycle) for task in self.tasks]
+
+    def at(self, task: int, station: int) -> Any:
+        return self.mip.total(self.x[task][station, worker] for worker in self.workers)
+
+    def station_of(self, task: int) -> Any:
+        return self.mip.total((seat[0] + 1) * placed for seat, placed in self.x[task].items())
+
+    def held_by(self, station: int, worker: int) -> Any:
+        return self.mip.total(self.x[task][station, worker] for task in self.tasks)
+
+    def station_count(self) -> Any:
+        """Return the station of the papers' fictitious last task."""
+        last = self.mip.number("stations", most=len(self.stations), whole=True)
+        for task in self.tasks:
+            if not self.line.graph.successors[task]:
+                self.mip.require(self.station_of(task) <= last)
+        return last
+
+    def assign_each_task_once(self) -> None:
+        for task in self.tasks:
+            self.mip.require(self.mip.total(self.x[task].values()) == 1)
+
+    def keep_precedence(self, time: Callable[[int, int], Any], big: int) -> None:
+        """Order the stations, and within a station the starts. `time` takes task and station."""
+        for first, second in self.line.graph.arcs:
+            self.mip.require(self.station_of(first) <= self.station_of(second))
+            for station in self.stations:
+                apart = 2 - self.at(first, station) - self.at(second, station)
+                gap = self.start[second] - self.start[first]
+                self.mip.require(gap + big * apart >= time(first, station))
+
+    def one_task_at_a_time(self, time: Callable[[int, int], Any], big: int) -> None:
+        for one, other in self.line.graph.unrelated_pairs():
+            one_first = self.mip.binary("y", one, other)
+            gap = self.start[other] - self.start[one]
+            for seat in self.seats:
+                apart = 2 - self.x[one][seat] - self.x[other][seat]
+                self.mip.require(gap + big * (apart + 1 - one_first) >= time(one, seat[0]))
+                self.mip.require(big * (apart + one_first) - gap >= time(other, seat[0]))
+
+    def balance(self, times_under: Callable[[np.ndarray], Sequence[int] | np.ndarray]) -> Balance:
+        """Read the solution. `times_under` turns each task's crew size into its time."""
+        seats = [chosen(options) for options in self.x]
+        crews = np.bincount([station for station, _ in set(seats)])
+        station, worker = np.array(seats).T
+        times = times_under(crews[station])
+        middles = [
+            start.solution_value() + time / 2
+            for start, time in zip(self.start, self.clock.times(times), strict=True)
+        ]
+        schedule = left_shifted(self.line, Schedule(station, worker, station), times, middles)
+        return balance_of(self.line, schedule)

@@ -1,0 +1,50 @@
+"""How `auto` divides its time between heuristics and CP-SAT on lines with crews."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from workbench.search.budget import available_cores
+from workbench.search.exact.cp import Formulate, improve_with_cp
+from workbench.search.exact.incumbent import Incumbent
+
+#: CP-SAT settles lines of this many tasks sooner than the heuristics could be loaded.
+_TINY = 12
+# CP-SAT's time is taken to grow with the cube of a line's size, as a share of its reach.
+_ALWAYS_WITHIN_REACH = 0.7
+_SECONDS_AT_FULL_REACH = 9
+#: Heuristics go first, since a good line makes the model small, but only this long at full reach.
+_HEURISTIC_SECONDS = 2.5
+_MOST_HEURISTIC_SHARE = 0.12
+#: What CP-SAT gets of the time. The rest goes back to the heuristics if it has proven nothing.
+_CP_SHARE = 0.72
+
+
+def alternate(
+    incumbent: Incumbent[Any],
+    new_heuristic: Callable[[int], Callable[[], None]],
+    models: Sequence[Formulate],
+    reach: int,
+) -> None:
+    """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
+
+    `new_heuristic` makes one thread's job. `reach` is the number of tasks on which CP-SAT is of
+    use within 10 s. On lines far beyond it, the heuristics get all the time.
+    """
+    tasks = len(incumbent.line.graph)
+    if incumbent.search.solver == "cpsat" or tasks <= _TINY:
+        _try_each(incumbent, models, incumbent.remaining)
+    if not incumbent.remaining or incumbent.search.solver == "cpsat":
+        return
+    jobs = [new_heuristic(stream) for stream in range(available_cores())]
+    seconds = incumbent.remaining
+    size = tasks / reach
+    if size <= _ALWAYS_WITHIN_REACH or _SECONDS_AT_FULL_REACH * size**3 <= seconds:
+        opening = _HEURISTIC_SECONDS * size**3 * max(1, seconds / 60)
+        incumbent.phase(jobs, min(opening, _MOST_HEURISTIC_SHARE * seconds))
+        _try_each(incumbent, models, _CP_SHARE * seconds)
+    incumbent.phase(jobs)
+
+
+def _try_each(incumbent: Incumbent[Any], models: Sequence[Formulate], seconds: float) -> None:
+    for formulate in models:
+        improve_with_cp(incumbent, formulate, seconds / len(models))

@@ -1,0 +1,64 @@
+"""Multi-manned and crowded lines in one form, and the bounds on their stations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.lines import Graph
+from workbench.problems.crews.schedule import Schedule
+from workbench.search.kernels.arcs import Arcs, arcs_of, positional_weights
+
+
+class Workload(NamedTuple):
+    """`times` has one row for each crew size. A worker costs the highest `pay` of their tasks."""
+
+    forwards: Arcs
+    backwards: Arcs
+    times: np.ndarray
+    pay: np.ndarray
+    station_cost: int
+    cycle: int
+
+
+def new_workload(
+    graph: Graph, times: np.ndarray, pay: np.ndarray, station_cost: int, cycle: int
+) -> Workload:
+    return Workload(arcs_of(graph), arcs_of(graph.reversed), times, pay, station_cost, cycle)
+
+
+def schedule_cost(load: Workload, schedule: Schedule) -> int:
+    seats = np.unique(schedule.station * len(load.pay) + schedule.worker, return_inverse=True)[1]
+    pay = np.zeros(seats.max() + 1, np.int64)
+    np.maximum.at(pay, seats, load.pay)
+    return int(pay.sum()) + load.station_cost * len(np.unique(schedule.station))
+
+
+def earliest_stations(graph: Graph, load: Workload) -> np.ndarray:
+    """Return the first station, from 0, that each task can have.
+
+    A task waits for its predecessors and cannot straddle two stations, and the work before it
+    cannot be done faster than by full crews.
+    """
+    times = load.times[0].tolist()
+    cycle = load.cycle
+    by_work = (positional_weights(graph.reversed, times) - 1) // (cycle * len(load.times))
+    ends = [(0, 0)] * len(graph)
+    for task in graph.order:
+        before = [ends[other] for other in graph.predecessors[task]]
+        station, start = max([(max(0, int(by_work[task])), 0), *before])
+        fits = start + times[task] <= cycle
+        ends[task] = (station, start + times[task]) if fits else (station + 1, times[task])
+    return np.array([station for station, _ in ends])
+
+
+class Windows:
+    """How many stations must come before, and after, each task's."""
+
+    def __init__(self, graph: Graph, load: Workload) -> None:
+        self.before = earliest_stations(graph, load)
+        self.after = earliest_stations(graph.reversed, load)
+        by_work = -(-int(load.times[0].sum()) // (load.cycle * len(load.times)))
+        self.fewest_stations = max(int((self.before + self.after).max()) + 1, by_work)
+
+    def of(self, task: int, stations: int) -> range:
+        return range(int(self.before[task]), stations - int(self.after[task]))

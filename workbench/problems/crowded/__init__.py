@@ -1,0 +1,1 @@
+"""Crowded lines, whose task times grow with the crew."""

@@ -1,0 +1,1 @@
+"""Multi-manned lines, whose workers are paid by their dearest task."""

@@ -1,0 +1,72 @@
+"""A multi-manned line in whole numbers, as its solvers see it."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.lines.line import once_a_line
+from workbench.lines.quantities import Number, exact
+from workbench.problems.multi_manned.line import MultiMannedLine
+from workbench.search.exact.prices import Prices, whole_units
+from workbench.search.kernels.arcs import Arcs, arcs_of
+
+
+class Arrays(NamedTuple):
+    """A worker costs the highest `pay` among their tasks, under either objective."""
+
+    arcs: Arcs
+    times: np.ndarray
+    pay: np.ndarray
+    station_cost: int
+    cycle: int
+    crew: int
+
+
+@once_a_line
+def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
+    """Return the arrays, and the prices of a station and of each task's worker."""
+    tasks = len(line.graph)
+    if line.objective == "time":
+        amounts = [Fraction(1, tasks + 1), *[Fraction(1)] * tasks]
+    else:
+        cycle = exact(line.cycle)
+        equipment = exact(line.worker_cost)
+        amounts = [exact(line.station_cost), *(cycle * exact(w) + equipment for w in line.wages)]
+    prices = whole_units(amounts, 2 * tasks)
+    station_cost, *pay = prices.rounded
+    arrays = Arrays(
+        arcs_of(line.graph),
+        np.array(line.ticks(line.times), np.int64),
+        np.array(pay, np.int64),
+        station_cost,
+        line.cycle_ticks,
+        min(line.max_workers, tasks),
+    )
+    return arrays, prices
+
+
+def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
+    """Return the function that turns a kernel's cost into the line's objective."""
+    unit = arrays_of(line)[1].unit
+    return lambda cost: line.objective_of(int(cost) * unit)
+
+
+def wage_bound(line: Arrays) -> int:
+    """Bound the workers' cost: the work at or above a wage needs so many workers at that wage."""
+    order = np.argsort(-line.pay, kind="stable")
+    workers = np.maximum(1, -(-np.cumsum(line.times[order]) // line.cycle))
+    return int(np.diff(workers, prepend=0) @ line.pay[order])
+
+
+def most_stations(line: Arrays, known_cost: int) -> int:
+    """Return a number of stations that some optimal line does not exceed.
+
+    Two neighbouring stations whose work fits one worker can be merged at no cost, and a line that
+    is no dearer than a known one can only pay for so many stations.
+    """
+    limit = min(len(line.times), 2 * max(0, int(line.times.sum()) - 1) // line.cycle + 1)
+    if line.station_cost:
+        limit = min(limit, (known_cost - wage_bound(line)) // line.station_cost)
+    return max(1, limit)

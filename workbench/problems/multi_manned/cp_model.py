@@ -1,0 +1,146 @@
+"""The multi-manned line for CP-SAT.
+
+Each worker is known by their leader: the best-paid of their tasks. That leaves no symmetry between
+workers or stations, and makes the cost a plain sum over leaders.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from workbench.problems.crews.schedule import Schedule
+from workbench.problems.crews.workload import Windows, Workload, schedule_cost
+from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
+from workbench.search.exact.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
+
+
+def formulate(
+    load: Workload,
+    windows: Windows,
+    stations: int,
+    incumbent: Incumbent[Schedule],
+    model: "CpModel",
+) -> Formulation:
+    """Model the lines of up to `stations` stations."""
+    line = _Model(model, incumbent, load, windows, stations)
+    line.keep_precedence()
+    line.give_each_task_a_leader()
+    line.limit_crews()
+    line.need_leaders_for_the_work()
+    return Formulation([line.length, *line.leads], line.read)
+
+
+class _Model:
+    """`clock` is a task's start on one time line through all stations."""
+
+    def __init__(
+        self,
+        model: "CpModel",
+        incumbent: Incumbent[Schedule],
+        load: Workload,
+        windows: Windows,
+        stations: int,
+    ) -> None:
+        self.model = model
+        self.incumbent = incumbent
+        self.load = load
+        self.graph = incumbent.line.graph
+        self.times = load.times[0].tolist()
+        self.stride = load.cycle + 1
+        self.windows = [windows.of(task, stations) for task in range(len(self.times))]
+        pay = incumbent.prices.exact[1:]
+        self.by_pay = sorted(range(len(pay)), key=lambda task: (-pay[task], -self.times[task]))
+        self.length = model.new_int_var(windows.fewest_stations, stations, "stations")
+        self.station = [model.new_int_var(window[0], window[-1], "") for window in self.windows]
+        self.start = [model.new_int_var(0, load.cycle - time, "") for time in self.times]
+        self.clock = [model.new_int_var(0, stations * self.stride, "") for _ in self.times]
+        self.leads = [model.new_bool_var("") for _ in self.times]
+        self.follows = [{task: leads} for task, leads in enumerate(self.leads)]
+        for task, clock in enumerate(self.clock):
+            keep_building(incumbent)
+            model.add(clock == self.stride * self.station[task] + self.start[task])
+            model.add(self.station[task] + int(windows.after[task]) < self.length)
+
+    def keep_precedence(self) -> None:
+        for first, second in arcs_in_time(self.incumbent):
+            self.model.add(self.station[first] <= self.station[second])
+            self.model.add(self.clock[first] + self.times[first] <= self.clock[second])
+
+    def give_each_task_a_leader(self) -> None:
+        model = self.model
+        times = self.load.times[0]
+        chains = _chains(times, self.incumbent)
+        for rank, leader in enumerate(self.by_pay):
+            keep_building(self.incumbent)
+            # The least time in which one worker can do both the leader and another task.
+            spans = np.max([chains[leader], chains[:, leader], times + times[leader]], axis=0)
+            own = {leader: self.leads[leader]}
+            for task in self.by_pay[rank + 1 :]:
+                one = self.windows[task]
+                other = self.windows[leader]
+                if spans[task] <= self.load.cycle and one[0] <= other[-1] and other[0] <= one[-1]:
+                    own[task] = self.follows[task][leader] = model.new_bool_var("")
+                    model.add_implication(own[task], self.leads[leader])
+                    model.add(self.station[task] == self.station[leader]).only_enforce_if(own[task])
+            work = sum(self.times[task] * held for task, held in own.items())
+            model.add(work <= self.load.cycle * self.leads[leader])
+            model.add_no_overlap(
+                model.new_optional_fixed_size_interval_var(
+                    self.start[task], self.times[task], held, ""
+                )
+                for task, held in own.items()
+            )
+        for leaders in self.follows:
+            model.add_exactly_one(leaders.values())
+
+    def limit_crews(self) -> None:
+        model = self.model
+        crew = len(self.load.times)
+        ones = [1] * len(self.times)
+        posts = [
+            model.new_optional_fixed_size_interval_var(station, 1, leads, "")
+            for station, leads in zip(self.station, self.leads, strict=True)
+        ]
+        model.add_cumulative(posts, ones, crew)
+        model.add(sum(self.leads) <= crew * self.length)
+        model.add(sum(self.leads) >= self.length)
+
+    def need_leaders_for_the_work(self) -> None:
+        """The tasks down to any wage can only be led by one another."""
+        work = needed = 0
+        for rank, task in enumerate(self.by_pay):
+            work += self.times[task]
+            if work > needed * self.load.cycle:
+                needed += 1
+                self.model.add(
+                    sum(self.leads[other] for other in self.by_pay[: rank + 1]) >= needed
+                )
+
+    def read(self, value: Any) -> tuple[int, Schedule]:
+        station, start = (
+            np.array([value(v) for v in group]) for group in (self.station, self.start)
+        )
+        worker = np.zeros_like(station)
+        numbers = dict[int, dict[int, int]]()
+        for task, leaders in enumerate(self.follows):
+            leader = next(leader for leader, held in leaders.items() if value(held))
+            crew = numbers.setdefault(station[task], {})
+            worker[task] = crew.setdefault(leader, len(crew))
+        schedule = Schedule(station, worker, start)
+        return schedule_cost(self.load, schedule), schedule
+
+
+def _chains(times: np.ndarray, incumbent: Incumbent[Schedule]) -> np.ndarray:
+    """Return the longest chain from each task (column) to each (row); negative if there is none."""
+    graph = incumbent.line.graph
+    chains = np.empty((len(graph), len(graph)), np.int64)
+    for task in graph.order:
+        keep_building(incumbent)
+        chains[task] = -(2**60)
+        for other in graph.predecessors[task]:
+            np.maximum(chains[task], chains[other] + times[task], out=chains[task])
+        chains[task, task] = times[task]
+    return chains

@@ -1,0 +1,53 @@
+"""Kazemi and Sedighi's decoder, for searches outside this folder."""
+
+import numpy as np
+
+from workbench.lines import Balance
+from workbench.problems.crews.schedule import balance_of
+from workbench.problems.multi_manned.arrays import Arrays, arrays_of
+from workbench.problems.multi_manned.decoder import Decoder, decode, decode_cost, new_decoder
+from workbench.problems.multi_manned.line import MultiMannedLine
+from workbench.problems.multi_manned.rules import (
+    DYNAMIC_RULES,
+    STATIC_RULES,
+    Parameters,
+    priority_lists,
+)
+from workbench.search.budget import Search
+from workbench.search.decoding import Decoding
+from workbench.search.kernels.compiled import kernel
+
+
+class CompiledDecoding(Decoding):
+    Options = Parameters
+    rules = (*STATIC_RULES, *DYNAMIC_RULES)
+
+    def __init__(self, line: MultiMannedLine, options: Parameters) -> None:
+        super().__init__(line, options)
+        self._arrays, prices = arrays_of(line)
+        self._worker_choice = options.worker_choice
+        self._decoder = new_decoder(self._arrays, options.worker_choice)
+        self.unit = prices.unit
+
+    def costs(self, orders: np.ndarray) -> np.ndarray:
+        costs = np.empty(len(orders))
+        _decode_each(self._arrays, self._decoder, orders, costs)
+        return costs
+
+    def balance(self, order: np.ndarray) -> Balance:
+        decode(self._arrays, self._decoder, order)
+        return balance_of(self.line, self._decoder.schedule)
+
+    def rule_order(self, rule: str) -> np.ndarray:
+        lists = priority_lists(self.line, self._worker_choice, Search(rule))
+        return lists[self.rules.index(rule)]
+
+    def objectives(self, costs: np.ndarray) -> np.ndarray:
+        scores = super().objectives(costs)
+        return np.floor(scores) if self.line.objective == "time" else scores
+
+
+@kernel
+def _decode_each(line: Arrays, decoder: Decoder, orders: np.ndarray, costs: np.ndarray) -> None:
+    for row in range(len(orders)):
+        costs[row] = decode_cost(line, decoder, orders[row])

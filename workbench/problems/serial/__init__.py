@@ -1,0 +1,1 @@
+"""What the problems with one worker a station share: `simple`, `u-line` and `mixed-model`."""

@@ -1,0 +1,94 @@
+"""A line with one worker a station in whole numbers, with one time for each of its models."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import Balance, Line
+from workbench.lines.quantities import MILLION
+from workbench.problems.serial.filler import fill_each, new_filler
+from workbench.search.budget import Search
+from workbench.search.kernels.arcs import TASK, highest_first, positional_weights
+
+
+class SerialArrays:
+    """`times` has one row a task and one column a model, in ticks.
+
+    A solution is each task's station. Its cost is the number of stations, or where those are given,
+    the longest load.
+    """
+
+    #: Whether a task is also ready once all that follows it is placed, as on a U-line.
+    two_ended = False
+
+    def __init__(self, line: Line, search: Search) -> None:
+        self.line = line
+        self.graph = line.graph
+        given: Any = vars(line)["times"]
+        rows = [row if isinstance(row, tuple) else (row,) for row in given]
+        self.times = np.array([line.ticks(row) for row in rows], np.int64)
+        #: The stations given, if it is the cycle time that is sought; else 0.
+        self.stations = min(getattr(line, "stations", None) or 0, len(self.graph))
+        self.unit = Fraction(line.tick, MILLION) if self.stations else Fraction(1)
+        self.filler = new_filler(self.graph, self.times, self.two_ended)
+        self._cycles = self._cycles_to_try()
+        with search.untimed():
+            self.costs(np.zeros((0, len(self.graph)), TASK))
+
+    @cached_property
+    def heads(self) -> np.ndarray:
+        """The work of each task and all that precedes it."""
+        return positional_weights(self.graph.reversed, self.times)
+
+    @cached_property
+    def tails(self) -> np.ndarray:
+        """The work of each task and all that follows it."""
+        return positional_weights(self.graph, self.times)
+
+    def windows(self, cycle: int, stations: int) -> list[range]:
+        """Return the stations, from 0, that each task can have on a line of this length."""
+        up_to = stations_for(self.heads, cycle).tolist()
+        from_on = stations_for(self.tails, cycle).tolist()
+        return [range(a - 1, stations + 1 - b) for a, b in zip(up_to, from_on, strict=True)]
+
+    def costs(self, orders: np.ndarray) -> np.ndarray:
+        """Return the cost of each priority list. The last one's stations stay in the filler."""
+        costs = np.empty(len(orders))
+        fill_each(self.filler, orders, *self._cycles, self.stations, costs)
+        return costs
+
+    def by_priority(self, priorities: np.ndarray) -> np.ndarray:
+        """Return each task's station under a priority list."""
+        self.costs(priorities[None])
+        return self.filler.stations.copy()
+
+    def start(self) -> np.ndarray:
+        """Return the line by ranked positional weight."""
+        return self.by_priority(highest_first(self.tails.sum(axis=1)))
+
+    def cost(self, stations: np.ndarray) -> int:
+        if self.stations:
+            loads = np.zeros(stations.max() + 1, np.int64)
+            np.add.at(loads, stations, self.times[:, 0])
+            return int(loads.max())
+        return len(np.unique(stations))
+
+    def balance(self, stations: np.ndarray) -> Balance:
+        """Turn each task's station into a balance; empty stations are dropped."""
+        groups: list[list[int]] = [[] for _ in range(stations.max() + 1)]
+        for task in self.graph.order:
+            groups[stations[task]].append(task)
+        return self.line.arrange(groups)
+
+    def _cycles_to_try(self) -> tuple[int, int]:
+        if not self.stations:
+            return self.line.cycle_ticks, self.line.cycle_ticks
+        work = int(self.times.sum())
+        return max(int(self.times.max()), -(-work // self.stations)), work
+
+
+def stations_for(work: np.ndarray, cycle: int) -> np.ndarray:
+    """Return the stations that each row of work needs, for its slowest model."""
+    return np.maximum(1, -(-work.max(axis=1) // cycle))

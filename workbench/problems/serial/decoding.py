@@ -1,0 +1,25 @@
+"""The decoder of straight lines: each station takes the most urgent task that is ready and fits."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from workbench.lines import Balance, Line
+from workbench.problems.serial.arrays import SerialArrays
+from workbench.search.budget import Search
+from workbench.search.decoding import Decoding
+
+
+class CompiledDecoding(Decoding):
+    arrays: ClassVar[type[SerialArrays]] = SerialArrays
+
+    def __init__(self, line: Line, options: Any) -> None:
+        super().__init__(line, options)
+        self._serial = self.arrays(line, Search("decoder"))
+        self.unit = self._serial.unit
+
+    def costs(self, orders: np.ndarray) -> np.ndarray:
+        return self._serial.costs(orders)
+
+    def balance(self, order: np.ndarray) -> Balance:
+        return self._serial.balance(self._serial.by_priority(order))

@@ -1,0 +1,92 @@
+"""What is known of a line from one of its ends, whichever thread asks."""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.lines import Graph
+from workbench.problems.serial.arrays import SerialArrays, stations_for
+from workbench.problems.serial.bounds import descendant_matrix, packing_weights, stations_to_end
+from workbench.problems.serial.loads import Target
+from workbench.search.kernels.arcs import arcs_of
+
+#: Above this many tasks, the bounds and the dominance rule that need all pairs are left out.
+MAX_PAIRWISE_TASKS = 1500
+
+
+class Bounds(NamedTuple):
+    """What holds at one cycle time."""
+
+    weights: np.ndarray
+    capacities: np.ndarray
+    stations_to_end: np.ndarray
+    fewest_stations: int
+
+
+class Direction:
+    """Stations are filled from the start of the line, or `backwards` from its end."""
+
+    def __init__(self, serial: SerialArrays, backwards: bool) -> None:
+        self.serial = serial
+        self.backwards = backwards
+        self.graph = serial.graph.reversed if backwards else serial.graph
+        self.times = serial.times
+        #: The work that depends on each task.
+        self.tails = serial.heads if backwards else serial.tails
+        self.bounds = lru_cache(maxsize=64)(self._bounds)
+        self._arcs = arcs_of(self.graph)
+        self._back_arcs = arcs_of(self.graph.reversed) if serial.two_ended else self._arcs
+
+    def target(self, cycle: int, stations: int) -> Target:
+        bounds = self.bounds(cycle)
+        return Target(
+            arcs=self._arcs,
+            backwards=self._back_arcs,
+            two_ended=self.serial.two_ended,
+            models=self.times.shape[1],
+            stations=stations,
+            weights=bounds.weights,
+            capacities=bounds.capacities,
+            stations_to_end=bounds.stations_to_end,
+            dominates=self._dominates,
+        )
+
+    def fewest_stations(self, cycle: int) -> int:
+        return self.bounds(cycle).fewest_stations
+
+    def _may_replace(self) -> np.ndarray:
+        """Return which task (row) has all the successors that another (column) has."""
+        return has_all_successors(self.graph, self._follows)
+
+    @cached_property
+    def _follows(self) -> np.ndarray:
+        return descendant_matrix(self.graph)
+
+    @cached_property
+    def _dominates(self) -> np.ndarray:
+        """Jackson's rule: a task may replace one that is no longer and has no other successors."""
+        if len(self.graph) > MAX_PAIRWISE_TASKS:
+            return np.zeros((0, 0), bool)
+        covers = self._may_replace()
+        for column in self.times.T:
+            covers &= column[:, None] >= column
+        # Between equals only the earlier task may replace the later, or both would be dropped.
+        is_earlier = ~np.tri(len(covers), dtype=bool)
+        return np.ascontiguousarray(covers & (~covers.T | is_earlier))
+
+    def _bounds(self, cycle: int) -> Bounds:
+        weights, capacities = packing_weights(self.times, cycle)
+        by_packing = int((-(-weights.sum(axis=0) // capacities)).max())
+        to_end, by_precedence = self._precedence_bounds(cycle)
+        return Bounds(weights, capacities, to_end, max(by_packing, by_precedence))
+
+    def _precedence_bounds(self, cycle: int) -> tuple[np.ndarray, int]:
+        """Return the stations needed from each task's own to the last, and by the whole line."""
+        if len(self.graph) > MAX_PAIRWISE_TASKS:
+            return stations_for(self.tails, cycle), 1
+        return stations_to_end(self.graph, self._follows, self.times, cycle)
+
+
+def has_all_successors(graph: Graph, follows: np.ndarray) -> np.ndarray:
+    return np.array([follows[:, list(row)].all(axis=1) for row in graph.successors]).T

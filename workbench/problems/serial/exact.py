@@ -1,0 +1,17 @@
+"""`auto` for straight lines with one worker a station."""
+
+from workbench.lines import Line
+from workbench.problems.serial.arrays import SerialArrays
+from workbench.problems.serial.direction import Direction
+from workbench.problems.serial.first_line import first_incumbent
+from workbench.problems.serial.widening import run_beams
+from workbench.search.budget import NoParameters, Outcome, Search
+
+
+def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
+    """Run beam searches from both ends of the line, as either can be far the easier."""
+    serial = SerialArrays(line, search)
+    incumbent = first_incumbent(serial, search)
+    if incumbent.remaining:
+        run_beams([Direction(serial, backwards) for backwards in (False, True)], incumbent)
+    return incumbent.outcome()

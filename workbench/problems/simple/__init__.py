@@ -1,0 +1,1 @@
+"""Simple lines: one worker a station."""

@@ -1,0 +1,1 @@
+"""Lines with skilled workers and helpers."""

@@ -1,0 +1,1 @@
+"""U-shaped lines, whose workers serve the entry and the exit side."""

@@ -1,0 +1,1 @@
+"""What all solvers share: budgets, results, decoders, operators and drivers."""

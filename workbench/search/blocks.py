@@ -1,0 +1,152 @@
+"""Building blocks for a solver of your own: decoders, operators and priority rules.
+
+An order is a permutation of task positions, from 0; earlier means more urgent.
+"""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import InputError, listing, refuse_unknown
+from workbench.lines import Balance, Line, lower_bound
+from workbench.lines.checker import refuse_other_than_line
+from workbench.lines.graph import MAX_TASKS
+from workbench.lines.quantities import Number
+from workbench.search.decoding import Decoding
+from workbench.search.kernels import permutations as genes
+from workbench.search.kernels.arcs import TASK
+from workbench.search.kernels.compiled import kernel
+from workbench.search.lookup import find_decoding
+
+Seed = int | np.random.Generator
+
+
+class Decoder:
+    """Turns orders of one line's tasks into balances and costs. Make one with `decoder`."""
+
+    def __init__(self, decoding: Decoding) -> None:
+        self.line: Line = decoding.line
+        self._decoding = decoding
+        self._lock = threading.Lock()  # Kernels share their scratch space.
+
+    def cost(self, order: Any) -> Number:
+        """Return the objective of an order's balance; inf if it has none."""
+        orders = _checked(order, len(self.line.graph), rows=False)
+        with self._lock:
+            cost = self._decoding.costs(orders)[0]
+        return self.line.objective_of(self._decoding.score_of(cost)) if cost < np.inf else np.inf
+
+    def costs(self, orders: Any) -> np.ndarray:
+        """Return the cost of each row of a table of orders, far quicker than one by one."""
+        checked = _checked(orders, len(self.line.graph), rows=True)
+        with self._lock:
+            return self._decoding.objectives(self._decoding.costs(checked))
+
+    def balance(self, order: Any) -> Balance:
+        """Return an order's balance, which a solver can return as its answer."""
+        checked = _checked(order, len(self.line.graph), rows=False)[0]
+        with self._lock:
+            return self._decoding.balance(checked)
+
+
+def decoder(line: Line, **options: Any) -> Decoder:
+    """Return a line's decoder. A multi-manned one takes `worker_choice`."""
+    refuse_other_than_line(line, "decoder")
+    lower_bound(line)  # Refuses a line without a cycle time.
+    return Decoder(find_decoding(line, **options))
+
+
+def priorities(line: Line, rule: str) -> np.ndarray:
+    """Return the order that one of the line's priority rules gives."""
+    decoding = decoder(line)._decoding
+    refuse_unknown(f"{line.problem} priority rule", [rule], decoding.rules)
+    return decoding.rule_order(rule).astype(np.int64)
+
+
+def crossover(mother: Any, father: Any, kind: str, seed: Seed) -> np.ndarray:
+    """Return a child of two orders: by "ox", "sjox", "sbox", "cyclic", "forward" or "reverse".
+
+    In a loop, pass one NumPy generator as the seed.
+    """
+    refuse_unknown("crossover", [kind], genes.CROSSOVERS)
+    first = _checked(mother, None, rows=False)[0]
+    second = _checked(father, len(first), rows=False)[0]
+    child = np.empty_like(first)
+    scratch = np.zeros((3, len(first) + 1), TASK)
+    _cross(genes.CROSSOVERS.index(kind), _state(seed), first, second, child, scratch)
+    return child.astype(np.int64)
+
+
+def mutate(order: Any, kind: str, seed: Seed) -> np.ndarray:
+    """Return a copy of an order, changed by "scramble", "swap" or "shift"."""
+    refuse_unknown("mutation", [kind], genes.MUTATIONS)
+    changed = _checked(order, None, rows=False)[0]
+    _mutate(genes.MUTATIONS.index(kind), _state(seed), changed)
+    return changed.astype(np.int64)
+
+
+def _state(seed: Seed) -> np.ndarray:
+    try:
+        return np.random.default_rng(seed).bit_generator.random_raw(1)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"seed must be a whole number or a NumPy generator, not {seed!r}"
+        ) from None
+
+
+def _checked(given: Any, tasks: int | None, rows: bool) -> np.ndarray:
+    """Return a table of orders that kernels can trust, as they do not check their indices."""
+    try:
+        orders = np.asarray(given)
+    except ValueError:
+        raise InputError("the orders differ in length") from None
+    if rows and orders.shape == (0,):
+        return np.zeros((0, tasks or 0), TASK)
+    if orders.ndim != 1 + rows:
+        wanted = "a table with one order a row" if rows else "one order"
+        raise InputError(f"expected {wanted}, not an array of the shape {orders.shape}")
+    if orders.dtype.kind not in "iu":
+        raise InputError("an order holds task positions, which are whole numbers from 0, not ids")
+    orders = np.ascontiguousarray(orders if rows else orders[None], np.int64)
+    size = orders.shape[1]
+    if size != (tasks or size) or not 1 <= size <= MAX_TASKS:
+        raise InputError(f"an order must have {tasks or f'1 to {MAX_TASKS:,}'} tasks, not {size}")
+    trusted = np.empty(orders.shape, TASK)
+    wrong = _copy_permutations(orders, trusted, np.empty(size, np.int64))
+    if wrong >= 0:
+        lacking = listing(np.setdiff1d(np.arange(size), orders[wrong]), 5)
+        subject = f"order {wrong}" if rows else "the order"
+        raise InputError(f"{subject} is no permutation of 0 to {size - 1}: it lacks {lacking}")
+    return trusted
+
+
+@kernel
+def _copy_permutations(orders: np.ndarray, copies: np.ndarray, last_seen: np.ndarray) -> int:
+    """Return the first row that is no permutation, or -1."""
+    genes.fill(last_seen, -1)
+    for row in range(len(orders)):
+        for position in range(len(last_seen)):
+            task = orders[row, position]
+            if task < 0 or task >= len(last_seen) or last_seen[task] == row:
+                return row
+            last_seen[task] = row
+            copies[row, position] = task
+    return -1
+
+
+@kernel
+def _cross(
+    kind: int,
+    random: np.ndarray,
+    mother: np.ndarray,
+    father: np.ndarray,
+    child: np.ndarray,
+    scratch: np.ndarray,
+) -> None:
+    genes.cross(kind, random, mother, father, child, scratch)
+
+
+@kernel
+def _mutate(kind: int, random: np.ndarray, order: np.ndarray) -> None:
+    genes.mutate(kind, random, order)

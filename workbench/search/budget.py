@@ -1,0 +1,111 @@
+"""What a solver is given (a budget, a seed, a clock) and what it hands back."""
+
+import os
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import inf
+from typing import Any, NamedTuple
+
+from workbench.errors import InputWarning
+from workbench.lines import Balance
+from workbench.lines.quantities import Number
+from workbench.settings import Settings
+
+
+class NoParameters(Settings):
+    """For solvers that have none."""
+
+
+class TracePoint(NamedTuple):
+    """The best value so far, and the effort spent when it was found."""
+
+    evaluations: int
+    seconds: float
+    value: Number
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's unchecked answer. `bound` is a proven lower bound on the score."""
+
+    balance: Balance | None
+    bound: Fraction | None = None
+    infeasible: bool = False
+    reason: str = ""
+
+
+@dataclass
+class Search:
+    """One solve's limits and progress. With no limit, a solver uses its own stopping rule.
+
+    The clock starts with the search and shows its thread's CPU time, as in the papers, unless
+    the solver calls `use_wall_clock`.
+    """
+
+    solver: str
+    seed: int = 0
+    seconds: float | None = None
+    max_evaluations: int | None = None
+    evaluations: int = 0
+    trace: list[TracePoint] = field(default_factory=list)
+    #: What the trace's values are, where a solver searches by something else than the objective.
+    trace_of: str = "objective"
+    #: What else a user's solver reports, by name.
+    extras: dict[str, Any] = field(default_factory=dict)
+    interrupted: threading.Event = field(default_factory=threading.Event)
+
+    def __post_init__(self) -> None:
+        self._clock = time.thread_time
+        self._began = self._clock()
+
+    def use_wall_clock(self, default_seconds: float) -> None:
+        """Count real time, as solvers with threads must, and set the limit if there is none."""
+        if self.max_evaluations is not None:
+            message = f"{self.solver} runs by the clock, so it ignores a budget of evaluations"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        spent = self.elapsed
+        self._clock = time.perf_counter
+        self._began = self._clock() - spent
+        if self.seconds is None:
+            self.seconds = default_seconds
+
+    @property
+    def elapsed(self) -> float:
+        return self._clock() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left; none after Ctrl-C."""
+        if self.interrupted.is_set():
+            return 0.0
+        return inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def is_unlimited(self) -> bool:
+        """Whether the user set no budget, which leaves stopping to the solver's own rule."""
+        return self.seconds is None and self.max_evaluations is None
+
+    def evaluation_limit(self, default: int) -> int:
+        """Return the evaluations allowed: the budget's, or `default` where no budget is set."""
+        unbounded = 2**62
+        if self.max_evaluations is not None:
+            return min(self.max_evaluations, unbounded)
+        return default if self.seconds is None else unbounded
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Stop the clock while code is imported or compiled."""
+        paused = self._clock()
+        yield
+        self._began += self._clock() - paused
+
+
+def available_cores() -> int:
+    """Return the cores that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""What searches for a proof share: the best line and bound so far, CP-SAT and the MIP solver."""

@@ -1,0 +1,155 @@
+"""Running a CP-SAT model on behalf of an incumbent."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from math import ceil, inf
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from workbench.search.budget import available_cores
+from workbench.search.exact.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
+
+#: Reads a solution, given a function from a variable to its value; returns cost and solution.
+Reader = Callable[[Callable[[Any], int]], tuple[int, Any]]
+_DIGIT_BITS = 20
+#: On larger coefficients CP-SAT's presolve (9.15) has cut off the optimum of a five-task line.
+_LARGEST_TO_PRESOLVE = 2**28
+#: No line pays for more things than this: stations, workers and helpers of 10,000 tasks.
+_MOST_PAID = 2**15
+
+
+class OutOfTimeError(Exception):
+    """The phase ended while a model was being built."""
+
+
+class Formulation(NamedTuple):
+    """A model of the lines that are cheaper than the incumbent."""
+
+    #: How many times the line pays each of the incumbent's prices.
+    counts: Sequence[Any]
+    read: Reader
+    #: The CP-SAT subsolvers for two cores. The right pair proves more than its own choice.
+    strategies: tuple[str, str] = ("default_lp", "no_lp")
+
+
+#: Fills an empty model.
+Formulate = Callable[["CpModel"], Formulation]
+
+
+def keep_building(incumbent: Incumbent[Any]) -> None:
+    """Call this inside a model's long loops, so that a large one cannot overrun the limit."""
+    if not incumbent.remaining:
+        raise OutOfTimeError
+
+
+def arcs_in_time(incumbent: Incumbent[Any]) -> Iterator[tuple[int, int]]:
+    """Yield the line's arcs, of which there can be a million, for as long as there is time."""
+    for second, predecessors in enumerate(incumbent.line.graph.predecessors):
+        keep_building(incumbent)
+        for first in predecessors:
+            yield first, second
+
+
+def improve_with_cp(
+    incumbent: Incumbent[Any],
+    formulate: Formulate,
+    seconds: float = inf,
+) -> None:
+    """Seek a cheaper line or a proof that there is none."""
+    if not incumbent.remaining:
+        return
+    with incumbent.search.untimed():
+        from ortools.sat.python import cp_model
+
+    def job() -> None:
+        # On rounded prices the cheapest line need not be the true optimum, so the search goes on.
+        while incumbent.remaining:
+            known = incumbent.score
+            try:
+                _solve(cp_model, incumbent, formulate)
+            except OutOfTimeError:
+                return
+            if not incumbent.prices.are_rounded or incumbent.score == known:
+                return
+
+    incumbent.phase([job], seconds)
+
+
+def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate) -> None:
+    model = cp_model.CpModel()
+    known = incumbent.score
+    counts, read, strategies = formulate(model)
+    _minimise_below_the_best(model, incumbent, counts)
+    keep_building(incumbent)
+
+    def prove(bound: float) -> None:
+        # The model holds only the lines that beat the known one, and says nothing of the others.
+        incumbent.prove_score(min(known, ceil(bound - 1e-6) * incumbent.prices.unit))
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            incumbent.offer(*read(self.value))
+
+    solver = cp_model.CpSolver()
+    options = solver.parameters
+    options.max_time_in_seconds = incumbent.remaining
+    options.num_workers = max(available_cores(), len(strategies))
+    if options.num_workers == len(strategies):
+        options.subsolvers.extend(strategies)
+        options.num_full_subsolvers = len(strategies)
+    options.random_seed = incumbent.search.seed % 2**31
+    options.cp_model_presolve = _largest_number(incumbent) <= _LARGEST_TO_PRESOLVE
+    options.catch_sigint_signal = False
+    solver.best_bound_callback = prove
+    incumbent.stoppers.append(solver.stop_search)
+    status = solver.solve(model, Collector())
+    incumbent.count(solver.num_branches)
+    if status == cp_model.INFEASIBLE:
+        incumbent.prove_score(known)
+    elif status == cp_model.OPTIMAL:
+        prove(round(solver.objective_value))
+    elif status == cp_model.MODEL_INVALID:
+        complaint = model.validate() or solver.solution_info()
+        if "overflow" not in complaint.lower():
+            raise RuntimeError(f"invalid CP-SAT model: {complaint}")
+        incumbent.reason = "the times have too many digits for CP-SAT; round them"
+
+
+def _largest_number(incumbent: Incumbent[Any]) -> int:
+    line = incumbent.line
+    ticks = line.cycle_ticks if line.cycle_time else sum(line.ticks(line.task_times))
+    return max(ticks, *incumbent.prices.rounded)
+
+
+def _minimise_below_the_best(
+    model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any]
+) -> None:
+    prices = incumbent.prices
+    cost = sum(price * count for price, count in zip(prices.rounded, counts, strict=True))
+    # A bound on the true cost does not hold for the rounded one, which is lower.
+    lowest = 0 if prices.are_rounded else int(incumbent.bound)
+    model.add_linear_constraint(cost, lowest, int(min(incumbent.cost - 1, 2**60)))
+    if prices.are_rounded and incumbent.score < inf:
+        most = int(Fraction(incumbent.score) / prices.exact_unit) - 1
+        _limit_long_sum(model, prices.exact, counts, most)
+    model.minimize(cost)
+
+
+def _limit_long_sum(
+    model: "CpModel", prices: Sequence[int], counts: Sequence[Any], most: int
+) -> None:
+    """Require that prices times counts add up to at most `most`, however many digits they have.
+
+    This is long subtraction from the leading digit down. What is left over at one digit is carried
+    to the next, but never more than the lower digits could use up.
+    """
+    base = 2**_DIGIT_BITS
+    left_over: Any = 0
+    for shift in reversed(range(0, max(most, *prices).bit_length(), _DIGIT_BITS)):
+        digits = [(price >> shift) % base for price in prices]
+        spent = sum(digit * count for digit, count in zip(digits, counts, strict=True))
+        available = base * left_over + (most >> shift) % base
+        left_over = model.new_int_var(0, _MOST_PAID, "")
+        model.add(spent + left_over <= available)

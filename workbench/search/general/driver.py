@@ -1,0 +1,39 @@
+"""What the searches over orders share: their decoder, their slices and their answer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from workbench.lines import Line
+from workbench.search.budget import Outcome, Search
+from workbench.search.decoding import Decoding
+from workbench.search.kernels.arcs import TASK
+from workbench.search.kernels.tally import run_in_slices
+from workbench.search.lookup import find_decoding
+
+
+def ready_decoding(line: Line, search: Search) -> Decoding:
+    """Return the line's decoder, compiled off the clock. A faulty one fails at once."""
+    decoding = find_decoding(line)
+    order = np.array([line.graph.order], TASK)
+    with search.untimed():
+        if decoding.costs(order)[0] < np.inf:
+            decoding.balance(order[0])
+        decoding.rule_order(decoding.rules[-1])
+    return decoding
+
+
+def run_on(
+    decoding: Decoding,
+    search: Search,
+    advance: Callable[[Any, int], bool],
+    state: Any,
+    best: np.ndarray,
+) -> Outcome:
+    """Search until the budget is spent, and return the balance of the order left in `best`."""
+    line = decoding.line
+    run_in_slices(search, advance, state, lambda cost: line.objective_of(decoding.score_of(cost)))
+    if state.tally.best[0] == np.inf:
+        return Outcome(None, reason="no order could be decoded")
+    return Outcome(decoding.balance(best))

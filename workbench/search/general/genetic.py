@@ -1,0 +1,201 @@
+"""Kazemi and Sedighi's (2013) genetic algorithm on orders of tasks, apart from any decoder.
+
+Where the paper is silent: a parent's roulette weight is 1 / cost, and every child comes from a
+crossover of its own two parents. A child that equals a parent takes over its cost without being
+decoded, and still counts as an evaluation.
+
+The search goes in batches. `propose` makes some orders, the caller gives them their costs and calls
+`count_in` for each, and `conclude` moves on.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field, NonNegativeInt
+
+from workbench.search.budget import Search
+from workbench.search.kernels import permutations as genes
+from workbench.search.kernels.arcs import TASK
+from workbench.search.kernels.compiled import step
+from workbench.search.kernels.draws import below, new_state, spin, uniform
+from workbench.search.kernels.tally import DONE, Tally, new_tally, record
+from workbench.settings import Probability, Settings
+
+DEFAULT_EVALUATIONS_PER_TASK = 2000
+#: The cost of an order that has yet to be decoded. Real ones are never negative.
+UNKNOWN = -1.0
+_PHASE, _STALLED = range(2)
+_FIRST, _RESTART, _BREED = range(3)
+_NEVER = 2**62
+
+
+class Parameters(Settings):
+    """The defaults are the paper's picks."""
+
+    initial: Literal["random", "seeded"] = "seeded"
+    population: Annotated[int, Field(ge=2, le=10_000)] = 60
+    crossover: Literal["ox", "sjox", "sbox"] = "sbox"
+    mutation: Literal["scramble", "swap", "shift"] = "shift"
+    mutation_probability: Probability = 0.15
+    restart_after: NonNegativeInt | Literal["never"] = 10
+
+
+class _Options(NamedTuple):
+    seeded: int
+    crossover: int
+    mutation: int
+    mutation_probability: float
+    restart_after: int
+
+
+class Population(NamedTuple):
+    """`pool` holds two generations. `parents`, `children` and `batch` list rows of it."""
+
+    options: _Options
+    pool: np.ndarray
+    costs: np.ndarray
+    parents: np.ndarray
+    children: np.ndarray
+    batch: np.ndarray
+    wheel: np.ndarray
+    scratch: np.ndarray
+    best: np.ndarray
+    counters: np.ndarray
+    #: The best cost before this generation.
+    to_beat: np.ndarray
+    random: np.ndarray
+    tally: Tally
+
+
+def new_population(
+    tasks: int, parameters: Parameters, seeds: Sequence[np.ndarray] | np.ndarray, search: Search
+) -> Population:
+    """`seeds` are the orders that the first generation begins with."""
+    size = parameters.population
+    pool = np.zeros((2 * size, tasks), TASK)
+    seeded = min(size, len(seeds))
+    if seeded:
+        pool[:seeded] = seeds[:seeded]
+    patience = parameters.restart_after
+    options = _Options(
+        seeded=seeded,
+        crossover=genes.CROSSOVERS.index(parameters.crossover),
+        mutation=genes.MUTATIONS.index(parameters.mutation),
+        mutation_probability=parameters.mutation_probability,
+        restart_after=_NEVER if patience == "never" else min(patience, _NEVER),
+    )
+    return Population(
+        options=options,
+        pool=pool,
+        costs=np.zeros(2 * size),
+        parents=np.arange(size, dtype=np.uint32),
+        children=np.arange(size, 2 * size, dtype=np.uint32),
+        batch=np.zeros(size, np.uint32),
+        wheel=np.zeros(size),
+        scratch=np.zeros((3, tasks + 1), TASK),
+        best=np.arange(tasks, dtype=TASK),
+        counters=np.zeros(2, np.int64),
+        to_beat=np.array([np.inf]),
+        random=new_state(search.seed),
+        tally=new_tally(search.evaluation_limit(DEFAULT_EVALUATIONS_PER_TASK * tasks)),
+    )
+
+
+@step
+def propose(state: Population) -> int:
+    """Make the next orders, list their rows in `batch`, and return their number."""
+    counters = state.counters
+    if state.tally.counts[DONE] == 0:
+        return _renew(state, 0, 0, state.options.seeded)
+    if counters[_PHASE] != _RESTART:
+        state.to_beat[0] = state.tally.best[0]
+        if counters[_STALLED] > state.options.restart_after:
+            counters[_PHASE] = _RESTART
+            counters[_STALLED] = 0
+            return _restart(state)
+    counters[_PHASE] = _BREED
+    return _breed(state)
+
+
+@step
+def count_in(state: Population, row: int) -> None:
+    """Count an order of the batch as an evaluation, once it has its cost."""
+    if record(state.tally, state.costs[row]):
+        genes.copy(state.pool[row], state.best)
+
+
+@step
+def conclude(state: Population) -> None:
+    """Let the children take their parents' places."""
+    counters = state.counters
+    if counters[_PHASE] == _RESTART:
+        return
+    if counters[_PHASE] == _BREED:
+        for rank in range(_elite(state), len(state.parents)):
+            state.parents[rank], state.children[rank] = state.children[rank], state.parents[rank]
+    if state.tally.best[0] < state.to_beat[0]:
+        counters[_STALLED] = 0
+    else:
+        counters[_STALLED] += 1
+
+
+@step
+def _elite(state: Population) -> int:
+    return max(1, len(state.parents) // 10)
+
+
+@step
+def _restart(state: Population) -> int:
+    """Keep the best 20%, make 50% by scrambling those, and draw the last 30% afresh."""
+    size = len(state.parents)
+    genes.sort_by(state.parents, state.costs, size)
+    kept = max(1, size // 5)
+    return _renew(state, kept, size * 7 // 10, kept)
+
+
+@step
+def _renew(state: Population, kept: int, scrambled_until: int, random_from: int) -> int:
+    for rank in range(kept, len(state.parents)):
+        row = state.parents[rank]
+        if rank < scrambled_until:
+            genes.copy(state.pool[state.parents[below(state.random, kept)]], state.pool[row])
+            genes.scramble(state.random, state.pool[row])
+        elif rank >= random_from:
+            genes.randomise(state.random, state.pool[row])
+        state.costs[row] = UNKNOWN
+        state.batch[rank - kept] = row
+    return len(state.parents) - kept
+
+
+@step
+def _breed(state: Population) -> int:
+    size = len(state.parents)
+    elite = _elite(state)
+    genes.sort_by(state.parents, state.costs, elite)
+    total = 0.0
+    for rank in range(size):
+        total += 1 / max(state.costs[state.parents[rank]], 0.5)  # A line can be free.
+        state.wheel[rank] = total
+    for rank in range(elite, size):
+        mother = state.parents[spin(state.random, state.wheel, size)]
+        father = state.parents[spin(state.random, state.wheel, size)]
+        row = state.children[rank]
+        state.costs[row] = _mate(state, mother, father, state.pool[row])
+        state.batch[rank - elite] = row
+    return size - elite
+
+
+@step
+def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> float:
+    """Make a child, and return its cost if that is a parent's."""
+    options = state.options
+    pool = state.pool
+    genes.cross(options.crossover, state.random, pool[mother], pool[father], child, state.scratch)
+    if uniform(state.random) < options.mutation_probability:
+        genes.mutate(options.mutation, state.random, child)
+    if genes.same(child, pool[mother]):
+        return state.costs[mother]
+    if genes.same(child, pool[father]):
+        return state.costs[father]
+    return UNKNOWN

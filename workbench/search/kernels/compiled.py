@@ -1,0 +1,46 @@
+"""The decorators behind every hot loop, and the bit operations that numba lacks."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import intrinsic, register_jitable
+
+from workbench.search.kernels.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing: callers pass in scratch arrays. That lets reference counting be
+# switched off, which otherwise costs two atomic operations for each array in each call.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk where a folder is writable."""
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # No folder is writable.
+        dispatcher._cache = KernelCache(function, _OPTIONS)
+    return dispatcher
+
+
+def step(function: Function) -> Function:
+    """Let kernels call a function, inlined. Called from Python, it stays plain Python."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def _lowest_bit(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.int64), generate
+
+
+#: The position of the lowest set bit of a 64-bit word.
+lowest_bit: Any = _lowest_bit

@@ -1,0 +1,206 @@
+"""Operators on permutations of tasks, shared by the genetic algorithms and the annealing."""
+
+import numpy as np
+
+from workbench.search.kernels.compiled import step
+from workbench.search.kernels.draws import below
+
+CROSSOVERS = ("ox", "sjox", "sbox", "cyclic", "forward", "reverse")
+OX, SJOX, SBOX, CYCLIC, FORWARD, REVERSE = range(len(CROSSOVERS))
+MUTATIONS = ("scramble", "swap", "shift")
+SCRAMBLE, SWAP, SHIFT = range(len(MUTATIONS))
+
+
+@step
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    for position in range(len(source)):
+        target[position] = source[position]
+
+
+@step
+def fill(target: np.ndarray, value: float) -> None:
+    for position in range(len(target)):
+        target[position] = value
+
+
+@step
+def same(first: np.ndarray, second: np.ndarray) -> bool:
+    differences = 0
+    for position in range(len(first)):
+        differences |= first[position] ^ second[position]
+    return differences == 0
+
+
+@step
+def sort_by(order: np.ndarray, keys: np.ndarray, leading: int) -> None:
+    """Put the `leading` lowest keys first in `order`, ascending, with ties in their old order."""
+    for position in range(1, len(order)):
+        item = order[position]
+        slot = min(position, leading)
+        if keys[order[slot - 1]] <= keys[item]:
+            continue
+        order[position] = order[slot]
+        while slot and keys[order[slot - 1]] > keys[item]:
+            order[slot] = order[slot - 1]
+            slot -= 1
+        order[slot] = item
+
+
+@step
+def two_cuts(random: np.ndarray, size: int) -> tuple[int, int]:
+    first = below(random, size)
+    second = below(random, size)
+    return min(first, second), max(first, second)
+
+
+@step
+def _shuffle(random: np.ndarray, genes: np.ndarray, low: int, high: int) -> None:
+    for position in range(high, low, -1):
+        other = low + below(random, position - low + 1)
+        genes[position], genes[other] = genes[other], genes[position]
+
+
+@step
+def randomise(random: np.ndarray, genes: np.ndarray) -> None:
+    for position in range(len(genes)):
+        genes[position] = position
+    _shuffle(random, genes, 0, len(genes) - 1)
+
+
+@step
+def scramble(random: np.ndarray, genes: np.ndarray) -> None:
+    """Shuffle the genes between two random positions."""
+    low, high = two_cuts(random, len(genes))
+    _shuffle(random, genes, low, high)
+
+
+@step
+def swap(random: np.ndarray, genes: np.ndarray) -> None:
+    """Exchange two random genes."""
+    first, second = two_cuts(random, len(genes))
+    genes[first], genes[second] = genes[second], genes[first]
+
+
+@step
+def shift(random: np.ndarray, genes: np.ndarray) -> None:
+    """Move a random gene to a random position; those in between move along."""
+    origin = below(random, len(genes))
+    target = below(random, len(genes))
+    moved = genes[origin]
+    for position in range(origin, target):
+        genes[position] = genes[position + 1]
+    for position in range(origin, target, -1):
+        genes[position] = genes[position - 1]
+    genes[target] = moved
+
+
+@step
+def segment_crossover(
+    mother: np.ndarray,
+    father: np.ndarray,
+    child: np.ndarray,
+    taken: np.ndarray,
+    cuts: tuple[int, int],
+    kind: int,
+) -> None:
+    """Keep the mother's genes between the cuts, inclusive, and fill up in the father's order.
+
+    The ordered, cyclic, forward and reverse crossovers differ only in where reading the father
+    starts, and in where and which way writing the child goes. Both wrap round.
+    """
+    size = len(child)
+    low, high = cuts
+    read = high + 1 if kind == OX else 0
+    write = high + 1
+    direction = 1
+    if kind == FORWARD:
+        write = 0
+    elif kind == REVERSE:
+        write = size - 1
+        direction = -1
+    fill(taken, 0)
+    for position in range(low, high + 1):
+        child[position] = mother[position]
+        taken[mother[position]] = 1
+    for offset in range(size):
+        gene = father[read + offset - size * (read + offset >= size)]
+        if taken[gene]:
+            continue
+        while write < 0 or write >= size or low <= write <= high:
+            if write >= size:
+                write = 0
+            elif write < 0:
+                write = size - 1
+            else:
+                write += direction
+        child[write] = gene
+        write += direction
+
+
+@step
+def similar_order_crossover(
+    mother: np.ndarray,
+    father: np.ndarray,
+    child: np.ndarray,
+    scratch: np.ndarray,
+    cut: int,
+    blocks_only: bool,
+) -> None:
+    """SJOX, or SBOX with `blocks_only` (Ruiz, Maroto and Alcaraz).
+
+    The child keeps the genes that both parents hold at the same position (for SBOX, only runs of
+    two or more) and the mother's genes before the cut. The rest come in the father's order.
+    `scratch` has three rows, each one longer than a chromosome.
+    """
+    size = len(child)
+    kept = scratch[0]
+    taken = scratch[1]
+    rest = scratch[2]
+    # No branch depends on the genes: mispredictions would cost more than the whole operator.
+    for position in range(size):
+        kept[position] = mother[position] == father[position]
+    kept[size] = 0
+    previous = 0
+    for position in range(size):
+        shared = kept[position]
+        in_block = shared & (previous | kept[position + 1] | (not blocks_only))
+        taken[mother[position]] = in_block | (position < cut)
+        previous = shared
+    count = np.uint64(0)
+    for position in range(size):
+        rest[count] = father[position]
+        count += np.uint64(taken[father[position]] == 0)
+    count = np.uint64(0)
+    for position in range(size):
+        gene = mother[position]
+        stays = taken[mother[position]]
+        other = rest[count]
+        child[position] = gene if stays else other
+        count += np.uint64(stays == 0)
+
+
+@step
+def cross(
+    kind: int,
+    random: np.ndarray,
+    mother: np.ndarray,
+    father: np.ndarray,
+    child: np.ndarray,
+    scratch: np.ndarray,
+) -> None:
+    """Draw the cuts, and make a child by one of `CROSSOVERS`."""
+    if kind in (SJOX, SBOX):
+        cut = below(random, len(child))
+        similar_order_crossover(mother, father, child, scratch, cut, kind == SBOX)
+    else:
+        segment_crossover(mother, father, child, scratch[0], two_cuts(random, len(child)), kind)
+
+
+@step
+def mutate(kind: int, random: np.ndarray, genes: np.ndarray) -> None:
+    if kind == SCRAMBLE:
+        scramble(random, genes)
+    elif kind == SWAP:
+        swap(random, genes)
+    else:
+        shift(random, genes)

@@ -1,0 +1,94 @@
+"""Calling a user's solver, and making sense of what it returns."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Mapping
+from math import isfinite, nan
+from numbers import Real
+from typing import Any
+
+from workbench.errors import InputError, InputWarning, listing, refuse_unknown
+from workbench.lines import Line, as_balance
+from workbench.search.budget import Outcome, Search, TracePoint
+from workbench.search.result import Result
+
+RUN_VALUES = ("seed", "evaluations", "seconds")
+_OF_THE_ANSWER = ("assignments", "stations", "balance", "evaluations", "trace")
+
+
+def call_function(function: Callable[..., Any], line: Line, values: dict[str, Any]) -> Any:
+    """Pass the parameters, and those of the seed and the budget that the function takes."""
+    accepted = inspect.signature(function).parameters
+    takes_all = any(item.kind is item.VAR_KEYWORD for item in accepted.values())
+    arguments = {}
+    for name, value in values.items():
+        if name in RUN_VALUES and name in accepted:
+            has_default = accepted[name].default is not inspect.Parameter.empty
+            if value is not None or not has_default:
+                arguments[name] = value
+        elif takes_all or name not in RUN_VALUES:
+            arguments[name] = value
+    label = getattr(function, "__name__", "the solver's")
+    if not takes_all:
+        refuse_unknown(f"{label} parameter", arguments, list(accepted)[1:])
+    try:
+        inspect.signature(function).bind(line, **arguments)
+    except TypeError as error:
+        raise InputError(
+            f"{label} cannot be called with a line and these values: {error}"
+        ) from None
+    return function(line, **arguments)
+
+
+def read_answer(line: Line, answer: Any, search: Search) -> Outcome:
+    """Take an answer's balance, and put its effort, trace and further numbers into `search`.
+
+    A bound that it claims is not taken over, as we cannot check it.
+    """
+    if isinstance(answer, Result):
+        search.evaluations = answer.evaluations
+        search.trace = list(answer.trace)
+        search.trace_of = answer.trace_of
+        search.extras = dict(answer.extras)
+    elif isinstance(answer, Mapping):
+        search.evaluations = min(int(answer.get("evaluations") or 0), 2**62)
+        search.trace = _trace(answer.get("trace"))
+        is_our_export = {"problem", "status", "solver"} <= answer.keys()
+        search.extras = _extras(answer.get("extras", {}) if is_our_export else answer)
+        answer = answer.get("balance", answer)
+    return Outcome(as_balance(line, answer))
+
+
+def _trace(given: Any) -> list[TracePoint]:
+    """Read (evaluations, value) or (evaluations, seconds, value) for each improvement."""
+    points = []
+    try:
+        for point in [] if given is None else given:
+            if isinstance(point, Mapping):
+                point = point["evaluations"], point.get("seconds", nan), point["value"]
+            evaluations, *seconds, value = point
+            (spent,) = seconds or [nan]
+            points.append(TracePoint(int(evaluations), float(spent), float(value)))
+    except (TypeError, ValueError, KeyError, OverflowError):
+        raise InputError(
+            "a trace must be a list of (evaluations, value) or (evaluations, seconds, value)"
+        ) from None
+    return points
+
+
+def _extras(answer: Mapping[str, Any]) -> dict[str, Any]:
+    extras: dict[str, Any] = {}
+    for name, value in answer.items():
+        if name in _OF_THE_ANSWER or value is None:
+            continue
+        plain = value.item() if getattr(value, "shape", None) == () else value
+        if isinstance(plain, str | int):
+            extras[str(name)] = plain
+        elif isinstance(plain, Real):
+            extras[str(name)] = float(plain) if isfinite(plain) else None
+        else:
+            message = (
+                f"the solver's '{listing([name])}' is neither a number nor text, and is not kept"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return extras

@@ -1,0 +1,109 @@
+"""`solve`: pick a solver, run it within its budget, and check what it returns."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+
+from workbench.errors import InputError, listing
+from workbench.lines import Line, as_balance, lower_bound
+from workbench.lines.checker import refuse_other_than_line, violations
+from workbench.search.budget import Outcome, Search
+from workbench.search.importing import import_object
+from workbench.search.lookup import find_solver, parameters_of
+from workbench.search.own_answers import call_function, read_answer
+from workbench.search.result import Result, checked_result
+from workbench.settings import Settings
+
+
+class _Limits(Settings):
+    seconds: PositiveFloat | None
+    evaluations: PositiveInt | None
+    seed: NonNegativeInt
+
+
+def solve(
+    line: Line,
+    solver: str | Callable[..., Any] = "auto",
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    **parameters: Any,
+) -> Result:
+    """Balance a line, and return the checked result.
+
+    Parameters
+    ----------
+    line
+        From `read` or `generate`.
+    solver
+        A name from `workbench list`, or your own function, also as "module:function".
+    seconds
+        CPU time for the papers' heuristics; real time for `auto`, `cpsat` and `milp`.
+    evaluations
+        The candidates that a heuristic may score. Unlike time, this makes a run repeatable.
+    seed
+        Fixes the solver's random choices.
+    **parameters
+        The solver's own, such as `population=40`.
+
+    Notes
+    -----
+    Ctrl-C ends the search, and the result holds the best line so far, with `interrupted` set.
+    """
+    refuse_other_than_line(line, "solve")
+    limits = _Limits.parse({"seconds": seconds, "evaluations": evaluations, "seed": seed}, "option")
+    if callable(solver) or ":" in str(solver):
+        return _solve_with_own(line, solver, limits, parameters)
+    entry = find_solver(type(line), solver)
+    settings = parameters_of(entry, parameters)
+    lower_bound(line)  # Refuses a line without a cycle time before any work is done.
+    search = Search(solver, limits.seed, limits.seconds, limits.evaluations)
+    with _ctrl_c_sets(search.interrupted):
+        outcome = import_module(entry.module).solve(line, settings, search)
+    return checked_result(line, outcome, search, settings.model_dump())
+
+
+def evaluate(line: Line, answer: Any) -> Result:
+    """Check and measure a balance that was made elsewhere. An invalid one raises."""
+    refuse_other_than_line(line, "evaluate")
+    balance = as_balance(line, answer)
+    if faults := violations(line, balance):
+        raise InputError(f"the balance is not valid: {'; '.join(faults)}")
+    return checked_result(line, Outcome(balance), Search("given"), {})
+
+
+def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[str, Any]) -> Result:
+    function = solver if callable(solver) else import_object(solver, [Path.cwd()], "solver")
+    if not callable(function):
+        raise InputError(f"the solver {solver} must be a function, not {listing([function])}")
+    lower_bound(line)
+    search = Search(solver if isinstance(solver, str) else getattr(solver, "__name__", "own"))
+    search.use_wall_clock(0)
+    answer = call_function(function, line, limits.model_dump() | parameters)
+    return checked_result(line, read_answer(line, answer, search), search, parameters)
+
+
+@contextmanager
+def _ctrl_c_sets(event: threading.Event) -> Iterator[None]:
+    """Turn the first Ctrl-C into an event; a second one raises as usual."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        event.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

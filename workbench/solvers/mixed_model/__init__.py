@@ -1,1 +1,0 @@
-"""Solvers for mixed-model lines."""

@@ -1,1 +1,0 @@
-"""Solvers for multi-manned lines."""

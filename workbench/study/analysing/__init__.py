@@ -1,0 +1,1 @@
+"""From a table to its models, verdicts and report."""

@@ -1,0 +1,153 @@
+"""The runs of a study: every instance under every setting, so many times."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+from workbench.errors import InputError
+from workbench.study.designing.settings import Setting, build_settings, count_settings
+from workbench.study.running.jobs import Job
+from workbench.study.specifying.grids import canonical, digest
+from workbench.study.specifying.instances import Instance, build_instances, count_instances
+from workbench.study.specifying.problems import Problem
+from workbench.study.specifying.specification import Specification
+
+MAX_RUNS = 1_000_000
+MAX_INSTANCES = 100_000
+_OWN_TIMEOUT = 600.0
+
+
+@dataclass(frozen=True)
+class Design:
+    """A run is known by its position: instances change slowest, and replications fastest."""
+
+    study: Specification
+    instances: list[Instance]
+    settings: list[Setting]
+    #: The instances that are kept for the confirmation.
+    fresh: list[Instance] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.instances) * len(self.settings) * self.study.head.replications
+
+    @property
+    def uses_all_cores(self) -> bool:
+        """Whether a run needs a machine to itself."""
+        return any(setting.uses_all_cores for setting in self.settings)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return _problems([*self.instances, *self.fresh])
+
+    def position(self, instance: int, setting: int, replication: int) -> int:
+        return (
+            instance * len(self.settings) + setting
+        ) * self.study.head.replications + replication
+
+    def cell(self, position: int) -> tuple[int, int, int]:
+        """Invert `position`."""
+        rest, replication = divmod(position, self.study.head.replications)
+        return *divmod(rest, len(self.settings)), replication
+
+    def identify(self, position: int) -> tuple[str, int]:
+        """Return a run's key in the store, and its seed.
+
+        Neither depends on the position. The seed also leaves out the budget and the code, so a
+        longer run continues a shorter one.
+        """
+        row, column, replication = self.cell(position)
+        instance = self.instances[row]
+        setting = self.settings[column]
+        solver = setting.identities[instance.problem.name]
+        code = setting.code_digests[instance.problem.name]
+        run = f"{self.study.head.seed}|{instance.digest}|{instance.origin}|{solver}|{replication}"
+        key = f"{run}|{code}|{setting.budget.for_tasks(instance.tasks)}"
+        seed = int.from_bytes(sha256(run.encode()).digest()[:4]) >> 1
+        return sha256(key.encode()).hexdigest()[:32], seed
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [self.identify(position)[0] for position in range(len(self))]
+
+    def job(self, position: int) -> Job:
+        """Return all that a worker needs for a run."""
+        row, column, _ = self.cell(position)
+        instance = self.instances[row]
+        setting = self.settings[column]
+        evaluations, seconds = setting.budget.for_tasks(instance.tasks)
+        if instance.problem.is_own and not setting.method.is_own:  # Its decoder may hang.
+            timeout = 10 * (seconds or 0) + _OWN_TIMEOUT
+        elif setting.method.is_own:
+            timeout = 2 * seconds + 2 if seconds else _OWN_TIMEOUT
+        else:  # Leaves room for compiling, and for CPU time passing slowly on a busy machine.
+            timeout = 10 * seconds + 600 if seconds else float("inf")
+        key, seed = self.identify(position)
+        timeout = setting.budget.timeout or timeout
+        code = setting.code_digests[instance.problem.name]
+        return Job(
+            key,
+            instance.text,
+            instance.problem,
+            setting.method,
+            code,
+            seed,
+            evaluations,
+            seconds,
+            timeout,
+        )
+
+    def line_texts(self) -> dict[str, str]:
+        return {instance.digest: instance.text for instance in self.instances}
+
+    def description(self) -> dict[str, Any]:
+        """Return what the store keeps, so that the table can be rebuilt without this code."""
+        return {
+            "specification": self.study.data,
+            "instances": [
+                {
+                    "name": i.name,
+                    "origin": i.origin,
+                    "factors": i.factors,
+                    "digest": i.digest,
+                    "reference": i.reference,
+                }
+                for i in self.instances
+            ],
+            "settings": [
+                {
+                    "factors": s.factors,
+                    "solver": s.method.name,
+                    "parameters": s.method.parameters,
+                    "budget": s.budget.model_dump(exclude_none=True),
+                    "source": digest(s.code_digests),
+                }
+                for s in self.settings
+            ],
+            "code": {digest(s.code_digests): s.code for s in self.settings},
+        }
+
+
+def build_design(study: Specification) -> Design:
+    """Expand a study, having first refused one that is too large."""
+    instance_count = count_instances(study)
+    runs = instance_count * count_settings(study) * study.head.replications
+    if runs > MAX_RUNS or instance_count > MAX_INSTANCES:
+        raise InputError(
+            f"the design has {runs:,} runs on {instance_count:,} instances, above the limit of "
+            f"{MAX_RUNS:,} runs or {MAX_INSTANCES:,} instances; drop levels or split the study"
+        )
+    instances, fresh = build_instances(study)
+    problems = _problems([*instances, *fresh])
+    settings = build_settings(study, problems, list(instances[0].factors))
+    labels = {canonical(setting.factors) for setting in settings}
+    design = Design(study, instances, settings, fresh)
+    if len(labels) < len(settings):
+        raise InputError("two [[solver]] tables cannot be told apart; give each a 'label'")
+    if len(set(design.keys)) < len(design):
+        raise InputError("two settings or instances make the very same runs; remove one")
+    return design
+
+
+def _problems(instances: list[Instance]) -> list[Problem]:
+    return list(dict.fromkeys(instance.problem for instance in instances))

@@ -1,0 +1,96 @@
+"""Feeding an executor with the runs that are missing, and storing what comes back."""
+
+import json
+import random
+import sys
+from collections.abc import Sequence
+from math import inf
+
+from tqdm import tqdm
+
+from workbench.study.designing.design import Design
+from workbench.study.running.executors import Executor
+from workbench.study.running.jobs import line_of
+from workbench.study.specifying.measures import MEASURED, TABULATED, measure_stored
+from workbench.study.storing.store import Store
+
+_LONGEST_STRETCH = 32
+_FEWEST_STRETCHES = 200
+
+
+class Dispatcher:
+    """One progress bar serves all the stages of a study."""
+
+    def __init__(self, store: Store, executor: Executor, progress: bool) -> None:
+        self.store = store
+        self.progress = progress
+        self.finished = store.finished()
+        self._executor = executor
+        self._bar: tqdm | None = None
+
+    def make(self, design: Design, number: int, positions: Sequence[int]) -> None:
+        """Make those of a design's runs that are not stored. `number` is the design's."""
+        jobs = {position: design.identify(position) for position in positions}
+        cells = ((place, *design.cell(place), seed, key) for place, (key, seed) in jobs.items())
+        self.store.add_cells(number, cells)
+        missing = [place for place, (key, _) in jobs.items() if key not in self.finished]
+        if not missing:
+            return
+        bar = self._lengthened_bar(len(missing))
+        for records in self._executor.run(map(design.job, _mixed(missing))):
+            self.store.add_runs(number, records)
+            self.finished |= {record.key for record in records if record.status != "failed"}
+            bar.update(len(records))
+
+    def scores(self, design: Design, number: int, positions: Sequence[int]) -> list[float]:
+        """Make runs, and return their responses with the lowest best; inf where there is none."""
+        self.make(design, number, positions)
+        options = design.study.report
+        scores = []
+        for position in positions:
+            key = design.identify(position)[0]
+            instance = design.instances[design.cell(position)[0]]
+            if options.response in TABULATED:
+                value = self.store.value(key, TABULATED[options.response])
+            elif options.response in MEASURED and not instance.problem.is_own:
+                line = line_of(instance.text, instance.problem)
+                value = measure_stored(line, self.store.value(key, "balance"), options.response)
+            else:
+                column = "measures" if options.response in MEASURED else "reported"
+                numbers = json.loads(self.store.detail(key, column) or "{}")
+                value = numbers.get(
+                    options.response, numbers.get(options.response.removeprefix("reported_"))
+                )
+                value = None if isinstance(value, str) else value
+            scores.append(inf if value is None else value if options.minimise else -value)
+        return scores
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _lengthened_bar(self, more: int) -> tqdm:
+        if self._bar is None:
+            # Logs get a line now and then; terminals and notebooks, a moving bar.
+            interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10
+            self._bar = tqdm(
+                total=more,
+                unit="run",
+                disable=not self.progress,
+                mininterval=interval,
+                smoothing=0.05,
+            )
+        else:
+            self._bar.total += more
+        return self._bar
+
+
+def _mixed(positions: list[int]) -> list[int]:
+    """Shuffle the runs, so that the time left is estimated well and drift favours no setting.
+
+    Short stretches stay together, which lets a worker reuse an instance that it has prepared.
+    """
+    size = max(1, min(_LONGEST_STRETCH, len(positions) // _FEWEST_STRETCHES))
+    stretches = [positions[start : start + size] for start in range(0, len(positions), size)]
+    random.Random(0).shuffle(stretches)
+    return [position for stretch in stretches for position in stretch]

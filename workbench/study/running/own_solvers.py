@@ -1,0 +1,143 @@
+"""Solvers that the user brings: a Python function, or an external program."""
+
+import ast
+import json
+import locale
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.errors import InputError, WorkbenchError, refuse_unknown
+from workbench.search.importing import import_object, module_file
+from workbench.search.own_answers import RUN_VALUES
+from workbench.study.identity import syntax
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+class Method(NamedTuple):
+    """A built-in solver's name, `module:function`, or a command; the last two run in `folder`."""
+
+    name: str
+    parameters: dict[str, Any]
+    command: list[str] | None
+    folder: str
+    #: The user's own mark for a change that the code does not show.
+    version: Any = None
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.command) or ":" in self.name
+
+
+def check_own_solver(method: Method) -> None:
+    """Refuse parameters that a function or a command cannot take, without running it."""
+    names = list(method.parameters)
+    if reserved := [name for name in names if name in (*RUN_VALUES, "instance", "python")]:
+        raise InputError(f"'{reserved[0]}' is set by the study, and cannot be a solver's parameter")
+    if method.command:
+        _check_placeholders(method.command, names)
+        return
+    module, _, function = method.name.partition(":")
+    path = module_file(module, [method.folder, *sys.path])
+    if path and path.suffix == ".py":
+        _check_signature(method.name, syntax.parse(path), function, names)
+
+
+def _check_placeholders(command: list[str], parameters: list[str]) -> None:
+    wanted = [name for word in command for name in _PLACEHOLDER.findall(word)]
+    refuse_unknown("placeholder", wanted, ["python", "instance", *RUN_VALUES, *parameters])
+    if "instance" in wanted and (unused := [name for name in parameters if name not in wanted]):
+        raise InputError(f"the command has no placeholder {{{unused[0]}}} for that parameter")
+
+
+def split_command(command: object, windows: bool = os.name == "nt") -> list[str]:
+    """Accept a list of words, or one text that is split as a shell would."""
+    words = command
+    if isinstance(command, str):
+        lexer = shlex.shlex(command, posix=True)
+        lexer.whitespace_split = True
+        lexer.commenters = ""
+        if windows:  # There a backslash parts folders, and an apostrophe is a letter.
+            lexer.escape = ""
+            lexer.quotes = '"'
+        try:
+            words = list(lexer)
+        except ValueError as error:
+            raise InputError(f"[solver] command: {error}") from None
+    if not isinstance(words, list) or not words:
+        raise InputError("[solver] command must be a list of words")
+    return [str(word) for word in words]
+
+
+@cache
+def load_function(name: str, folder: str) -> Callable[..., Any]:
+    """Import `module:function`, looking beside the study file first."""
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    # Cached bytecode is checked by size and by whole seconds, so it can hide a quick edit.
+    sys.dont_write_bytecode = True
+    return import_object(name, [folder], "solver")
+
+
+def call_command(command: list[str], folder: str, line_text: str, values: dict[str, Any]) -> Any:
+    """Run a program on an instance file, and return the JSON value that it prints last."""
+    texts = {k: v if isinstance(v, str) else json.dumps(v) for k, v in values.items()}
+    if not any("{instance}" in word for word in command):
+        flags = [(f"--{key}", f"{{{key}}}") for key, value in values.items() if value is not None]
+        command = [*command, "{instance}", *(word for flag in flags for word in flag)]
+    with tempfile.TemporaryDirectory() as scratch:
+        instance = Path(scratch) / "instance.json"
+        instance.write_text(line_text, encoding="utf-8")
+        texts |= {"instance": str(instance), "python": sys.executable}
+        words = [_PLACEHOLDER.sub(lambda m: texts.get(m[1], m[0]), word) for word in command]
+        words[0] = find_program(words[0], Path(folder))
+        done = subprocess.run(words, cwd=folder, capture_output=True)
+    output = _decode(done.stdout)
+    if done.returncode:
+        complaint = _decode(done.stderr).strip()[-300:]
+        raise WorkbenchError(f"the program ended with status {done.returncode}: {complaint}")
+    for start in reversed([found.start() for found in re.finditer(r"(?m)^[\[{]", output)][-50:]):
+        try:
+            return json.loads(output[start:])
+        except ValueError:
+            continue
+    raise WorkbenchError(f"the program's output does not end in JSON: {output[-200:]!r}")
+
+
+def _decode(output: bytes) -> str:
+    """JSON is UTF-8. Only what cannot be that is taken to be in the machine's own encoding."""
+    try:
+        return output.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return output.decode(locale.getencoding(), errors="replace")
+
+
+def find_program(word: str, folder: Path) -> str:
+    if found := shutil.which(str(folder / word)) or shutil.which(word):
+        return found
+    raise InputError(
+        f"the program '{word}' was not found in {folder} or on PATH, or may not be run"
+    )
+
+
+def _check_signature(name: str, tree: ast.Module, function: str, parameters: list[str]) -> None:
+    plain = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    source = ast.unparse(tree)
+    if source and "import *" not in source and not re.search(rf"\b{re.escape(function)}\b", source):
+        refuse_unknown(f"function in solver '{name}':", [function], plain)
+    if (node := plain.get(function)) and not node.decorator_list and not node.args.kwarg:
+        accepted = [*node.args.posonlyargs, *node.args.args][1:] + node.args.kwonlyargs
+        refuse_unknown(f"{name} parameter", parameters, [item.arg for item in accepted])
+        defaults = [*[None] * len(accepted), *node.args.defaults, *node.args.kw_defaults]
+        for item, default in zip(accepted, defaults[len(defaults) - len(accepted) :], strict=True):
+            if default is None and item.arg not in (*parameters, *RUN_VALUES):
+                raise InputError(f"{name} needs the parameter '{item.arg}'; add it to [solver]")

@@ -1,0 +1,224 @@
+"""A study file, with its overrides applied and its keys checked."""
+
+import json
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from workbench.errors import InputError, naming, refuse_unknown, unknown
+from workbench.files.sheets.text import decode, read_bytes
+from workbench.resources import shipped, shipped_studies
+from workbench.settings import Settings, Significance
+from workbench.study.specifying.measures import MEASURED, TABULATED
+from workbench.study.specifying.problems import importable_name
+from workbench.study.specifying.toml_text import Overrides, parse_overrides, parse_toml
+
+FORMAT = 1
+_TABLES = ("instances", "solver", "budget", "race", "confirmation", "report")
+_COMPLETING_KEYS = {
+    "solver": ("name", "command"),
+    "instances": ("problem", "files", "graphs", "set", "rows"),
+}
+_EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
+
+
+class Budget(Settings):
+    """With none of the first four, each solver follows its own stopping rule."""
+
+    evaluations: PositiveInt | None = None
+    evaluations_per_task: PositiveFloat | None = None
+    seconds: PositiveFloat | None = None
+    milliseconds_per_task: PositiveFloat | None = None
+    #: Real seconds after which a run counts as hung.
+    timeout: PositiveFloat | None = None
+
+    def for_tasks(self, tasks: int) -> tuple[int | None, float | None]:
+        """Return the evaluations and the seconds that a line of this size gets."""
+        counted = self.evaluations_per_task
+        timed = self.milliseconds_per_task
+        return (
+            max(1, round(counted * tasks)) if counted else self.evaluations,
+            timed * tasks / 1000 if timed else self.seconds,
+        )
+
+
+class Race(Settings):
+    first_test: Annotated[int, Field(ge=2)] = 3
+    alpha: Significance = 0.05
+
+
+class Confirmation(Settings):
+    #: Fresh instances for each combination of a recipe (10), or graphs to hold out (a third).
+    count: PositiveInt | None = None
+    #: How many of the other settings each of them also meets.
+    others: NonNegativeInt = 8
+
+
+class Report(Settings):
+    notebook: str | None = None
+    #: The response of anova.csv. Verdicts rest on it if it is named, and else on `rpd`.
+    response: str = "deviation"
+    #: Whether higher is better, for a number that your own solver reports.
+    maximise: bool = False
+    interactions: PositiveInt = 2
+    #: Whether anova.csv has the instance as a block, and lets instance factors interact.
+    block: bool = True
+    instance_interactions: bool = True
+    test: Literal["duncan", "snk", "tukey"] = "tukey"
+    alpha: Significance = 0.05
+    #: The published claims that the `comparison` notebook checks.
+    paper: str | None = None
+
+    @property
+    def minimise(self) -> bool:
+        return self.response != "efficiency" and not self.maximise
+
+
+class _Head(Settings):
+    format: PositiveInt = FORMAT
+    name: Annotated[str, Field(min_length=1)]
+    description: str = ""
+    seed: NonNegativeInt = 1
+    replications: PositiveInt = 1
+    design: Literal["full", "race"] = "full"
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`data` is the file's content after overrides; paths in it are relative to `folder`."""
+
+    data: dict[str, Any]
+    folder: Path
+    head: _Head
+    race: Race
+    report: Report
+    confirmation: Confirmation | None
+
+    def groups(self, table: str) -> list[dict[str, Any]]:
+        """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
+        return _groups(self.data, table)
+
+
+def load_specification(
+    study: str | Path | Mapping[str, Any], overrides: Overrides = None
+) -> Specification:
+    """Read a shipped study by name, a TOML file, or a mapping of the same shape."""
+    if isinstance(study, Mapping):
+        path = None
+        folder = Path.cwd()
+        data = {"name": "study", **deepcopy(dict(study))}
+    else:
+        path = study_path(study)
+        with naming(path):
+            data = {"name": path.stem, **parse_toml(decode(read_bytes(path)))}
+        folder = path.parent
+    with naming(path and study):
+        for key, value in parse_overrides(overrides).items():
+            if isinstance(overrides, Mapping) and _is_partial_table(key, value):
+                _merge(data, key, value)
+            else:
+                _override(data, key, value)
+        return specification_of(data, folder)
+
+
+def study_path(study: str | Path) -> Path:
+    """Return the file of a study that is given by path or by name."""
+    path = Path(str(study)).expanduser()
+    if path.is_file() or path.suffix or str(study) != path.name:
+        return path.resolve()
+    if str(study) not in shipped_studies():
+        raise unknown("study", study, shipped_studies())
+    return shipped("studies") / f"{study}.toml"
+
+
+def specification_of(data: dict[str, Any], folder: Path) -> Specification:
+    """Check everything but the instances and solvers, which the design checks as it is built."""
+    if isinstance(version := data.get("format", FORMAT), int) and version > FORMAT:
+        raise InputError(f"the study has format {version}; upgrade alb-workbench to read it")
+    refuse_unknown("key", data, [*_Head.model_fields, *_TABLES])
+    try:
+        data = json.loads(json.dumps(data, allow_nan=False, default=importable_name))
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError("values must be text, finite numbers, true, false or lists") from None
+    for table in _TABLES:
+        if len(_groups(data, table)) > 1 and table not in ("instances", "solver"):
+            raise InputError(f"[{table}] may appear only once")
+    if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
+        raise InputError(f"the table [{missing[0]}] is missing")
+    tables = {table: next(iter(_groups(data, table)), {}) for table in _TABLES}
+    report = Report.parse(tables["report"], "[report] key")
+    if not any(map(_may_report_more, _groups(data, "solver"))):
+        refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED])
+    if report.maximise and report.response in ("rpd", "deviation", "objective"):
+        raise InputError(f"[report] maximise cannot apply to {report.response}: lower is better")
+    confirmation = Confirmation.parse(tables["confirmation"], "[confirmation] key")
+    return Specification(
+        data,
+        folder,
+        _Head.parse({key: value for key, value in data.items() if key not in _TABLES}, "key"),
+        Race.parse(tables["race"], "[race] key"),
+        report,
+        confirmation if "confirmation" in data else None,
+    )
+
+
+def _may_report_more(solver: Mapping[str, Any]) -> bool:
+    return "command" in solver or ":" in str(solver.get("name"))
+
+
+def _groups(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
+    value = data.get(table, [])
+    groups = value if isinstance(value, list) else [value]
+    if not all(isinstance(group, dict) for group in groups):
+        raise InputError(f"'{table}' must be a table: write [{table}] on a line, then its keys")
+    return groups
+
+
+def _is_partial_table(key: str, value: Any) -> bool:
+    """Say whether a nested override only changes some keys. A complete table stands alone."""
+    if key not in _TABLES or not isinstance(value, Mapping):
+        return False
+    return not any(name in value for name in _COMPLETING_KEYS.get(key, ()))
+
+
+def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
+    data.setdefault(table.partition(".")[0], {})
+    for key, value in values.items():
+        if str(key).isdigit() and isinstance(value, Mapping):  # One of several [[tables]].
+            _merge(data, f"{table}.{key}", value)
+        else:
+            _override(data, f"{table}.{key}", value)
+    if table == "budget":  # Each kind of budget has pushed out the one before it.
+        data["budget"] = {**next(iter(_groups(data, "budget")), {}), **values}
+
+
+def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
+    table, *path = dotted.split(".")
+    if table == "confirmation" and not path and isinstance(value, bool):
+        previous = data.pop(table, {})
+        data |= {table: previous} if value else {}
+        return
+    if not path:
+        data[table] = value
+        return
+    refuse_unknown("table in --set", [table], _TABLES)
+    data.setdefault(table, {})
+    groups = _groups(data, table)
+    if path[0].isdigit() and len(path) > 1:
+        if not 1 <= (number := int(path.pop(0))) <= len(groups):
+            raise InputError(f"--set {dotted}: there are {len(groups)} [[{table}]] tables")
+        groups = [groups[number - 1]]
+    for group in [group for group in groups if path[0] in group] or groups:
+        for step in path[:-1]:
+            if not isinstance(group := group.setdefault(step, {}), dict):
+                raise InputError(f"--set {dotted}: '{step}' is not a table")
+        if [table, *path][-2] == "budget" and path[-1] in _EFFORTS:
+            for effort in _EFFORTS:  # A new kind of budget takes the old one's place.
+                group.pop(effort, None)
+        group[path[-1]] = value

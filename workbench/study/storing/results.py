@@ -1,0 +1,304 @@
+"""A study's results, rebuilt from its store alone."""
+
+import json
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from workbench.errors import InputError, refuse_unknown
+from workbench.lines import Line
+from workbench.markup import facts_html, facts_text
+from workbench.problems import line_from_data
+from workbench.search.budget import Outcome, Search, TracePoint
+from workbench.search.result import Result, checked_result, deviation
+from workbench.study.specifying.instances import graphs_of
+from workbench.study.specifying.measures import MEASURED, measure_stored, stored_balance
+from workbench.study.specifying.specification import Specification, specification_of
+from workbench.study.storing.details import stored_trace
+from workbench.study.storing.folder import as_path
+from workbench.study.storing.refuted import set_aside_refuted
+from workbench.study.storing.store import RESULT_COLUMNS, Store, open_store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from workbench.study.analysing.verdicts import Verdicts
+
+_QUERY = """
+SELECT instance, setting, replication + 1 AS replication, seed, key,
+       coalesce(status, 'missing') AS status, objective, bound AS solver_bound, evaluations,
+       seconds, stations, workers, efficiency, nullif(reason, '') AS reason
+FROM cells LEFT JOIN runs USING (key) WHERE cells.design = ? ORDER BY position
+"""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StudyResults:
+    """`table` is results.csv: one row a run, in design order."""
+
+    folder: Path
+    table: "pd.DataFrame"
+    specification: Specification
+    instance_factors: list[str]
+    solver_factors: list[str]
+    #: The design's number in the store, when it was first run, and with which versions.
+    provenance: dict[str, Any]
+    _description: dict[str, Any]
+    _runs: "pd.DataFrame"
+
+    @property
+    def name(self) -> str:
+        return self.specification.head.name
+
+    @property
+    def failed(self) -> "pd.DataFrame":
+        """The runs that failed or were never made. Running the study again retries them."""
+        return self.table[self.table["status"].isin(["failed", "missing"])]
+
+    @property
+    def response(self) -> str:
+        """The column on which verdicts rest: the one that the study names, else `rpd`."""
+        options = self.specification.report
+        return self.usable(options.response if "response" in options.model_fields_set else "rpd")
+
+    @cached_property
+    def verdicts(self) -> "Verdicts":
+        """The tests across instances, with `effects` and the `recommended` setting."""
+        from workbench.study.analysing.verdicts import Verdicts
+
+        return Verdicts(self)
+
+    @cached_property
+    def confirmation(self) -> "StudyResults | None":
+        """The runs on fresh instances, whose table is confirmation.csv."""
+        number = self.provenance["design"]
+        with open_store(self.folder) as store:
+            return _load(store, self.folder, -number) if number > 0 else None
+
+    @cached_property
+    def graphs(self) -> dict[str, str]:
+        """Each instance's graph, which is the unit of the tests."""
+        instances = self._description["instances"]
+        with open_store(self.folder) as store:
+            texts = store.line_texts()
+        origins = [item["origin"] for item in instances]
+        graphs = graphs_of(origins, [texts[item["digest"]] for item in instances])
+        return {item["name"]: graph for item, graph in zip(instances, graphs, strict=True)}
+
+    @property
+    def roles(self) -> dict[str, int]:
+        """In a confirmation, the numbers of the "recommended" and the "default" setting."""
+        return self._description.get("roles", {})
+
+    @property
+    def reference_source(self) -> str:
+        """Where `reference` is from, in words."""
+        given = [item.get("reference") for item in self._description["instances"]]
+        sources = " and ".join(dict.fromkeys(reference[1] for reference in given if reference))
+        found = "the best line that this study found on each instance"
+        if not sources:
+            return found
+        return sources if all(given) else f"{sources}, or where that has none, {found}"
+
+    def usable(self, response: str) -> str:
+        """Return a response's column; the objective where a reference of 0 leaves it undefined."""
+        column = _own_column(response, self.instance_factors + self.solver_factors)
+        is_relative = response in ("rpd", "deviation")
+        if is_relative and self.table[column].count() < self.table["objective"].count():
+            return "objective"
+        return column
+
+    def with_measure(self, name: str) -> "pd.DataFrame":
+        """Return the table, with a further column if `name` must be measured from the balances."""
+        measured = name.removeprefix("result_")
+        if name in self.table or measured not in MEASURED:
+            return self.table
+        pairs = zip(self.table["instance"], self._runs["key"], strict=True)
+        with open_store(self.folder) as store:
+            kept = store.details(self.provenance["design"], "measures")
+            values = [
+                json.loads(kept[key])[measured]
+                if key in kept
+                else self._measure(instance, store.value(key, "balance"), measured)
+                for instance, key in pairs
+            ]
+        return self.table.assign(**{name: values}).astype({name: float})
+
+    def _measure(self, instance: str, balance: str | None, name: str) -> float | None:
+        return measure_stored(self.lines[instance], balance, name) if balance else None
+
+    def traces(self) -> list[tuple[TracePoint, ...]]:
+        """Return each row's improvements of the objective; none for runs of release 0.1.0."""
+        with open_store(self.folder) as store:
+            texts = store.details(self.provenance["design"], "trace")
+        found = (stored_trace(texts.get(key)) for key in self._runs["key"])
+        return [points if meaning == "objective" else () for points, meaning in found]
+
+    def setting_number(self, row: int) -> int:
+        """Return the position of a row's setting in the design."""
+        return int(self._runs["setting"].iloc[row])
+
+    def failure_message(self) -> str:
+        """Say how many runs failed, and why most did."""
+        reason = self.failed["reason"].fillna("it was never run").mode().iloc[0]
+        return (
+            f"{len(self.failed):,} of {len(self.table):,} runs failed, and the same command "
+            f"retries them. The commonest reason: {reason}"
+        )
+
+    @cached_property
+    def lines(self) -> dict[str, Line]:
+        """Each instance, by its name in the table."""
+        with open_store(self.folder) as store:
+            texts = store.line_texts()
+        return {
+            item["name"]: line_from_data(
+                {**json.loads(texts[item["digest"]]), "name": item["origin"]}
+            )
+            for item in self._description["instances"]
+        }
+
+    def result(self, row: int) -> Result:
+        """Return the stored balance of one row of the table, checked and measured afresh."""
+        run = self._runs.iloc[row]
+        with open_store(self.folder) as store:
+            text = store.value(run["key"], "balance")
+            trace, trace_of = stored_trace(store.detail(run["key"], "trace"))
+            extras = json.loads(store.detail(run["key"], "reported") or "{}")
+        if text is None:
+            raise InputError(f"row {row} has no balance: its status is {run['status']}")
+        setting = self._description["settings"][run["setting"]]
+        line = self.lines[self.table["instance"].iloc[row]]
+        outcome = Outcome(stored_balance(line, text))
+        result = checked_result(line, outcome, Search(setting["solver"]), setting["parameters"])
+        stored = {name: run[name] for name in ("status", "seconds", "evaluations")}
+        stored["reason"] = run["reason"] if isinstance(run["reason"], str) else ""
+        stored["bound"] = run["solver_bound"]
+        return replace(result, **stored, trace=trace, trace_of=trace_of, extras=extras)
+
+    def __repr__(self) -> str:
+        return facts_text(self._facts())
+
+    def _repr_html_(self) -> str:
+        return facts_html(self._facts())
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "study": self.name,
+            "runs": len(self.table),
+            "failed or missing": len(self.failed),
+            "factors": ", ".join(self.instance_factors + self.solver_factors) or "none",
+            "folder": self.folder,
+        }
+
+
+def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
+    """Open the results in a study's output folder: the last design run there, or an earlier one."""
+    folder = as_path(folder, "the folder").resolve()
+    with open_store(folder) as store:
+        if (current := store.current_design()) is None:
+            raise InputError(f"{folder} holds no results yet")
+        numbers = store.connection.execute("SELECT id FROM designs WHERE id > 0")
+        refuse_unknown("design", [str(design or current)], [str(number) for (number,) in numbers])
+        results = _load(store, folder, int(design or current))
+    assert results
+    return results
+
+
+def _load(store: Store, folder: Path, number: int) -> StudyResults | None:
+    import pandas as pd
+
+    query = "SELECT description, versions, created, dropped FROM designs WHERE id = ?"
+    found = store.connection.execute(query, (number,)).fetchone()
+    if not found:
+        return None
+    text, versions, created, dropped = found
+    description = json.loads(text)
+    instances = description["instances"]
+    settings = description["settings"]
+    rows = store.connection.execute(_QUERY, (number,))
+    runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
+    set_aside_refuted(runs, instances, store)
+    # A factor such as `workers` gives way to the measured column of the same name.
+    names = {k: f"line_{k}" if k in RESULT_COLUMNS else k for k in instances[0]["factors"]}
+    factors = {
+        **{name: _spread(instances, key, runs["instance"]) for key, name in names.items()},
+        **{key: _spread(settings, key, runs["setting"]) for key in settings[0]["factors"]},
+    }
+    table = pd.DataFrame(factors, index=runs.index).join(_outcomes(runs, instances))
+    if dropped:
+        after = pd.array(json.loads(dropped), "Int64")
+        table["dropped_after"] = after[runs["setting"].to_numpy(int)]
+    for name, column in _against_reference(table, instances).items():
+        table[_own_column(name, factors)] = column
+    if roles := description.get("roles"):
+        by_setting = {setting: role for role, setting in reversed(roles.items())}
+        table["role"] = [by_setting.get(setting, "other") for setting in runs["setting"]]
+    study = specification_of(description["specification"], folder)
+    table = _with_reported(table, runs["key"], store.details(number, "reported"), study)
+    results = StudyResults(
+        folder=folder,
+        table=table,
+        specification=study,
+        instance_factors=list(names.values()),
+        solver_factors=list(settings[0]["factors"]),
+        provenance={"design": number, "first run": created, **json.loads(versions)},
+        _description=description,
+        _runs=runs,
+    )
+    return replace(results, table=results.with_measure(results.response))
+
+
+def _with_reported(
+    table: "pd.DataFrame", keys: "pd.Series", texts: dict[str, str], study: Specification
+) -> "pd.DataFrame":
+    """Add a column for each thing that a user's solver reports. Ours keep their names."""
+    import pandas as pd
+
+    if texts:
+        reported = pd.DataFrame([json.loads(texts.get(key, "{}")) for key in keys], table.index)
+        taken = {*table, *MEASURED, "role", "setting", "dropped_after"}
+        table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
+    response = study.report.response
+    if response not in (*table, *MEASURED):
+        table[response] = float("nan")
+    return table
+
+
+def _own_column(name: str, factors: Container[str]) -> str:
+    """A column that came after release 0.1.0 gives way to a factor of the same name."""
+    return f"result_{name}" if name in factors else name
+
+
+def _against_reference(
+    table: "pd.DataFrame", instances: list[dict[str, Any]]
+) -> dict[str, "pd.Series"]:
+    given = {item["name"]: item["reference"][0] for item in instances if item.get("reference")}
+    best_found = table.groupby("instance")["objective"].transform("min")
+    reference = table["instance"].map(given).astype(float).fillna(best_found)
+    excess = table["objective"] - reference
+    rpd = (100 * excess / reference.where(reference != 0)).mask(excess == 0, 0.0)
+    return {"reference": reference, "rpd": rpd}
+
+
+def _spread(items: list[dict[str, Any]], key: str, positions: "pd.Series") -> Any:
+    import pandas as pd
+
+    levels = [item["factors"][key] for item in items]
+    mixed = None in levels or len({isinstance(level, str) for level in levels}) > 1
+    return pd.Series(levels, dtype=object if mixed else None).array[positions.to_numpy(int)]
+
+
+def _outcomes(runs: "pd.DataFrame", instances: list[dict[str, Any]]) -> "pd.DataFrame":
+    table = runs.astype(
+        dict.fromkeys(("objective", "solver_bound", "seconds", "efficiency"), float)
+    )
+    table = table.astype(dict.fromkeys(("evaluations", "stations", "workers"), "Int64"))
+    # All runs on an instance are measured from one bound, the best that any of them proved.
+    table["bound"] = table.groupby("instance")["solver_bound"].transform("max")
+    pairs = zip(table["objective"].tolist(), table["bound"].tolist(), strict=True)
+    table["deviation"] = [deviation(objective, bound) for objective, bound in pairs]
+    table["instance"] = [instances[position]["name"] for position in table["instance"]]
+    return table.astype({"deviation": float})[list(RESULT_COLUMNS)]
