@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from workbench.search.blocks import crossover, decoder, mutate, priorities
     from workbench.search.result import Result
     from workbench.search.solving import evaluate, solve
-    from workbench.study import analyse, load_results, run_study
+    from workbench.study import analyse, compare, load_results, run_study
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "bounds",
     "check",
     "combine_models",
+    "compare",
     "crossover",
     "decoder",
     "evaluate",
@@ -62,7 +63,7 @@ _HOMES = {
     "search.blocks": ("crossover", "decoder", "mutate", "priorities"),
     "search.result": ("Result",),
     "search.solving": ("evaluate", "solve"),
-    "study": ("analyse", "load_results", "run_study"),
+    "study": ("analyse", "compare", "load_results", "run_study"),
 }
 
 

@@ -1,11 +1,55 @@
 """Numbers and small tables as text and HTML. User text is always escaped."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
-from typing import TYPE_CHECKING
+from itertools import groupby
+from math import isfinite
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
+
+#: In a DataFrame's `attrs`: the (row label, column label) of the cells to set in bold.
+BOLD = "bold"
+
+
+class Cells(NamedTuple):
+    """A table as text. `header` has a row for each level; `bold` holds positions in `body`."""
+
+    header: list[list[str]]
+    body: list[list[str]]
+    numeric: list[bool]
+    bold: set[tuple[int, int]]
+
+    @property
+    def names(self) -> list[str]:
+        """The header in one row."""
+        return [" ".join(filter(None, levels)) for levels in zip(*self.header, strict=True)]
+
+
+class Shown:
+    """Shows its `_parts`, which are paragraphs and tables, as text or as HTML."""
+
+    def _parts(self) -> "list[str | pd.DataFrame]":
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        parts = self._parts()
+        return "\n\n".join(part if isinstance(part, str) else table_text(part) for part in parts)
+
+    def _repr_html_(self) -> str:
+        parts = self._parts()
+        html = (f"<p>{escape(p)}</p>" if isinstance(p, str) else table_html(p) for p in parts)
+        return inert("".join(html))
+
+
+def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+    """Return a table's rows for JSON, which has no missing or infinite numbers."""
+
+    def is_set(value: Any) -> bool:
+        return not isinstance(value, float) or isfinite(value)
+
+    return [{k: v for k, v in row.items() if is_set(v)} for row in table.to_dict("records")]
 
 
 def show(value: object) -> str:
@@ -52,46 +96,51 @@ def p_text(p: float) -> str:
     return f"p {shown}" if "<" in shown else f"p = {shown}"
 
 
-def table_cells(table: "pd.DataFrame") -> tuple[list[list[str]], list[bool]]:
-    """Return a table's rows as text, header first, and which columns hold numbers."""
+def table_cells(table: "pd.DataFrame") -> Cells:
+    levels = range(table.columns.nlevels)
+    header = [list(map(str, table.columns.get_level_values(level))) for level in levels]
     columns = []
     numeric = []
-    for name, column in table.items():
+    for name, (_, column) in zip(header[-1], table.items(), strict=True):
         values = column.astype(object).where(column.notna(), None).tolist()
         numeric.append(column.dtype.kind in "iuf")
         if column.dtype.kind == "f":
-            values = [
-                value if value is None else _cell(str(name), value, column) for value in values
-            ]
-        columns.append([str(name), *map(show, values)])
-    return [list(row) for row in zip(*columns, strict=True)], numeric
+            formatted = _number_format(name, column)
+            values = [None if value is None else formatted(value) for value in values]
+        columns.append(list(map(show, values)))
+    row_places = {label: place for place, label in enumerate(table.index)}
+    column_places = {label: place for place, label in enumerate(table.columns)}
+    bold = {
+        (row_places[row], column_places[column])
+        for row, column in table.attrs.get(BOLD, ())
+        if row in row_places and column in column_places
+    }
+    return Cells(header, [list(row) for row in zip(*columns, strict=True)], numeric, bold)
 
 
-def _cell(name: str, value: float, column: "pd.Series") -> str:
-    """Format a number with its column's decimals, so that the digits line up."""
+def _number_format(name: str, column: "pd.Series") -> Callable[[float], str]:
+    """Give a column's numbers the same decimals, so that the digits line up."""
     if name in ("p", "p_holm") or name.endswith(" p") or name.startswith("p ("):
-        return show_p(value)
-    largest = column.abs().max()
+        return show_p
     known = column.dropna()
-    if 0 < largest < 1e-3:
-        return f"{value:.2e}"
+    if 0 < known.abs().max() < 1e-3:
+        return "{:.2e}".format
     typical = known.abs().median()
-    most = (
-        1
-        if typical >= 1000
-        else 2
-        if typical >= 10 or name.split()[-1:] == ["F"] or "%" in name
-        else 3
-        if typical >= 1
-        else 4
-    )
+    if typical >= 1000:
+        most = 1
+    elif typical >= 10 or name.split()[-1:] == ["F"] or "%" in name:
+        most = 2
+    else:
+        most = 3 if typical >= 1 else 4
     decimals = next((d for d in range(most) if (known.round(d) == known).all()), most)
-    return f"{round(value, decimals) + 0.0:.{decimals}f}"
+    return lambda value: f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
 def table_text(table: "pd.DataFrame") -> str:
     """Lay out a table in aligned columns."""
-    rows, numeric = table_cells(table)
+    cells = table_cells(table)
+    rows = [cells.names, *cells.body]
+    numeric = cells.numeric
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     formats = [
         f"{'>' if right else '<'}{width}" for right, width in zip(numeric, widths, strict=True)
@@ -101,17 +150,29 @@ def table_text(table: "pd.DataFrame") -> str:
 
 def table_html(table: "pd.DataFrame") -> str:
     """Lay out a table with numbers to the right and text to the left."""
-    rows, numeric = table_cells(table)
-    styles = ["text-align:right" if right else "text-align:left" for right in numeric]
+    cells = table_cells(table)
+    styles = ["text-align:right" if right else "text-align:left" for right in cells.numeric]
 
-    def row_html(row: list[str], tag: str) -> str:
-        # A heading may wrap, but "< 0.001" must not.
-        pairs = zip((cell.replace("< ", "<\xa0") for cell in row), styles, strict=True)
-        cells = (f'<{tag} style="{style}">{escape(cell)}</{tag}>' for cell, style in pairs)
-        return f"<tr>{''.join(cells)}</tr>"
+    def row_html(row: int, texts: list[str], tag: str) -> str:
+        html = ""
+        for column, text in enumerate(texts):
+            content = escape(text.replace("< ", "<\xa0"))  # A heading may wrap, but "< 0.001" not.
+            if (row, column) in cells.bold:
+                content = f"<b>{content}</b>"
+            html += f'<{tag} style="{styles[column]}">{content}</{tag}>'
+        return f"<tr>{html}</tr>"
 
-    body = "".join(row_html(row, "td") for row in rows[1:])
-    return f"<table><thead>{row_html(rows[0], 'th')}</thead><tbody>{body}</tbody></table>"
+    head = "".join(map(_spanning_html, cells.header[:-1])) + row_html(-1, cells.header[-1], "th")
+    body = "".join(row_html(row, texts, "td") for row, texts in enumerate(cells.body))
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def _spanning_html(names: list[str]) -> str:
+    spans = (
+        f'<th colspan="{len(list(columns))}" style="text-align:center">{escape(name)}</th>'
+        for name, columns in groupby(names)
+    )
+    return f"<tr>{''.join(spans)}</tr>"
 
 
 def inert(html: str) -> str:

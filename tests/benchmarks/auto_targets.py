@@ -12,7 +12,7 @@ import pandas as pd
 
 import workbench as wb
 
-REFERENCE = Path(__file__).with_name("reference")
+REFERENCE = Path(__file__).parents[2] / "studies" / "rows"
 DATA = Path(os.environ.get("WORKBENCH_DATA", "."))
 SECONDS = 10
 
@@ -43,18 +43,18 @@ def read_rows(path, problem, *fields):
 
 def multi_manned():
     rows, lines = read_rows(
-        REFERENCE / "multi_manned_costs.csv", "multi-manned", "cycle_time", "max_workers"
+        REFERENCE / "kazemi_table3.csv", "multi-manned", "cycle_time", "max_workers"
     )
-    gaps, known = solve_all(lines, rows["best_cost"])["gap"], rows["proven"] == 1
+    gaps, known = solve_all(lines, rows["best_known"])["gap"], rows["proven"] == 1
     print(f"known optima met: {(gaps[known] == 0).sum()} of {known.sum()}")
     print(f"mean gap on the other {(~known).sum()}: {gaps[~known].mean():.2f}%")
 
 
 def crowded():
     rows, lines = read_rows(
-        REFERENCE / "crowded_optima.csv", "crowded", "cycle_time", "max_workers"
+        REFERENCE / "crowded_table3.csv", "crowded", "cycle_time", "max_workers"
     )
-    print("stations in all:", solve_all(lines, rows["stations"])["objective"].sum())
+    print("stations in all:", solve_all(lines, rows["best_known"])["objective"].sum())
 
 
 def scholl_1():

@@ -128,7 +128,7 @@ def test_the_wheel_works_read_only_from_a_folder_with_spaces_and_accents(tmp_pat
         "-c", "from workbench.resources import shipped; print(shipped('studies'))"
     )
     python("-m", "workbench", "lab", "--copy-only")
-    assert len(list((work / "workbench-lab").glob("*.ipynb"))) == 6
+    assert len(list((work / "workbench-lab").glob("*.ipynb"))) == 7
     python("-m", "workbench", "init", ".", "--template", "problem")
     python("-m", "workbench", "generate", "my_problem:SetupLine", "--out", "line.json")
     own = ["line.json", "--problem", "my_problem:SetupLine", "--evaluations", "50"]

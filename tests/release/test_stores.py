@@ -32,3 +32,10 @@ def test_a_store_opens_whole_before_and_after_further_runs(name, designs, tmp_pa
     assert wb.run_study(GRID, folder, {"seed": 2}, report=False).failed.empty
     for design in range(1, designs + 1):
         assert_whole(folder, name, design)
+
+
+def test_a_released_store_says_that_it_has_no_traces(tmp_path):
+    shutil.copytree(Path(__file__).with_name("v0_1_0") / "stores" / "first", tmp_path / "out")
+    results = wb.load_results(tmp_path / "out")
+    assert not any(results.traces())
+    assert "0.1.0 stored none" in wb.plots.convergence(results.result(0)).get_title()

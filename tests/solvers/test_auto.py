@@ -16,6 +16,7 @@ from workbench.problems.serial.beam_runs import BeamRuns
 from workbench.problems.serial.direction import Direction
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
+from workbench.resources import shipped
 from workbench.search.budget import Search
 
 
@@ -114,19 +115,14 @@ def test_bounds_and_proofs_hold_against_scholls_optima(data):
         assert result.objective >= row.lower_bound
 
 
-@pytest.mark.parametrize(
-    ("name", "problem", "column"),
-    [
-        ("multi_manned_costs", "multi-manned", "best_cost"),
-        ("crowded_optima", "crowded", "stations"),
-    ],
-)
-def test_the_reference_optima_of_the_small_rows_are_proven(data, request, name, problem, column):
-    path = request.config.rootpath / "tests" / "benchmarks" / "reference" / f"{name}.csv"
-    for row in pd.read_csv(path).head(24).itertuples():
-        line = wb.read(row.graph, problem, cycle_time=row.cycle_time, max_workers=row.max_workers)
+@pytest.mark.parametrize("name", ["kazemi_table3", "crowded_table3"])
+def test_the_reference_optima_of_the_small_rows_are_proven(data, name):
+    for row in pd.read_csv(shipped("studies") / "rows" / f"{name}.csv").head(24).itertuples():
+        line = wb.read(
+            row.graph, row.problem, cycle_time=row.cycle_time, max_workers=row.max_workers
+        )
         result = wb.solve(line, seconds=20)
-        assert (result.status, result.objective) == ("optimal", getattr(row, column))
+        assert (result.status, result.objective) == ("optimal", row.best_known)
 
 
 def test_dominance_does_not_starve_a_narrow_beam_where_loads_are_too_many_to_list():

@@ -49,6 +49,7 @@ def build_parser() -> ArgumentParser:
     _generate(command("generate", "lines:generate", "write a random line"))
     _run(command("run", "studies:run", "run a study and write its report"))
     _analyse(command("analyse", "studies:analyse", "analyse any table of results"))
+    _compare(command("compare", "studies:compare", "compare algorithms on any table of results"))
     _json(command("list", "catalogue:list_all", "list the problems, solvers and studies"))
 
     data = command("data", "catalogue:list_data", "manage the benchmark sets")
@@ -148,7 +149,7 @@ def _run(parser: ArgumentParser) -> None:
 
 def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="TABLE", help="CSV, TSV or XLSX, one observation a row")
-    parser.add_argument("--response", required=True, metavar="Y")
+    parser.add_argument("--response", required=True, metavar="Y", help="or Y1,Y2: replications")
     parser.add_argument(
         "--factors", required=True, metavar="A,B", help="quote a name that has a comma, as in CSV"
     )
@@ -158,6 +159,11 @@ def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument("--block", metavar="NAME", help="a column that only shifts the response")
     parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
     parser.add_argument("--interactions", type=int, metavar="ORDER", help="1 for main effects only")
+    parser.add_argument("--numeric", metavar="A,B", help="fit a quadratic to these factors")
+    parser.add_argument("--maximise", action="store_true", help="higher is better")
+    parser.add_argument(
+        "--signal-to-noise", choices=["smaller", "larger", "nominal"], help="add Taguchi's ratios"
+    )
     parser.add_argument("--ss-type", type=int, choices=[1, 2, 3], default=2)
     parser.add_argument(
         "--compare", metavar="A", help="the factor for a range test, or A:B for cells"
@@ -166,6 +172,22 @@ def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
     parser.add_argument("--unequal", choices=["harmonic", "pairwise"], help="for unequal groups")
     parser.add_argument("--adjusted", action="store_true", help="compare least-squares means")
+    _table_format(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write a report there")
+    _json(parser)
+
+
+def _compare(parser: ArgumentParser) -> None:
+    parser.add_argument("table", metavar="TABLE", help="a long or wide table, or a study's folder")
+    parser.add_argument("--instance", metavar="COLUMN[,COLUMN]", help="what names an instance")
+    parser.add_argument("--algorithm", metavar="COLUMN", help="without it, each column is one")
+    parser.add_argument("--response", metavar="COLUMN", help="the results, in a long table")
+    parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
+    parser.add_argument("--maximise", action="store_true", help="higher is better")
+    parser.add_argument("--group", metavar="COLUMN", help="such as the instance's size")
+    parser.add_argument("--reference", metavar="COLUMN", help="the best known values")
+    parser.add_argument("--seconds", metavar="COLUMN", help="each run's time, in a long table")
+    parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
     _table_format(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a report there")
     _json(parser)

@@ -1,8 +1,9 @@
-"""`run` and `analyse`."""
+"""`run`, `analyse` and `compare`."""
 
 import sys
 from argparse import Namespace
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 
 from workbench import study
@@ -57,10 +58,10 @@ def _dry_run(options: Namespace) -> None:
     folder = output_folder(specification, options.out)
     expected = forecast(design, folder)
     workers = worker_count(design, options.jobs)
-    racing = specification.head.design == "race"
+    racing = specification.head.design in ("race", "tune")
     hedge = "at least" if expected.at_least else "at most" if racing else "about"
     duration = timedelta(seconds=round(expected.seconds / workers))
-    shape = (len(design.instances), len(design.settings), specification.head.replications)
+    shape = (len(design.instances), design.trials, specification.head.replications)
     facts = {
         "study": specification.head.name,
         "design": "{} instances x {} settings x {} replications".format(*shape),
@@ -93,5 +94,20 @@ def analyse(options: Namespace) -> None:
         print_json(analysis.to_dict())
     else:
         print(analysis)
+    if options.out:
+        print(f"Report: {options.out.resolve() / 'report.html'}", file=sys.stderr)
+
+
+def compare(options: Namespace) -> None:
+    given = {
+        name: value for name, value in vars(options).items() if name not in ("handler", "json")
+    }
+    if Path(options.table).is_dir():
+        given["table"] = study.load_results(options.table)
+    contest = study.compare(**given)
+    if options.json:
+        print_json(contest.to_dict())
+    else:
+        print(contest)
     if options.out:
         print(f"Report: {options.out.resolve() / 'report.html'}", file=sys.stderr)

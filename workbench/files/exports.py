@@ -7,18 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.disk import replace_file
 from workbench.errors import InputError
+from workbench.files.latex import latex_table
 from workbench.markup import table_cells
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
-_LATEX = {
-    **{mark: "\\" + mark for mark in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
-    **{"[": "{[}", "]": "{]}", "*": "{*}"},  # At the start of a row, these would belong to \\.
-}
 
 
 def export_table(table: "pd.DataFrame", path: str | Path) -> None:
@@ -28,6 +23,21 @@ def export_table(table: "pd.DataFrame", path: str | Path) -> None:
     if path.suffix.lower() not in formats:
         raise InputError(f"{path}: a table's file must end in .csv, .xlsx, .md or .tex")
     replace_file(path, formats[path.suffix.lower()](table))
+
+
+def with_index(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Make columns of an index, unless it only numbers the rows."""
+    index = table.index
+    if index.nlevels == 1 and index.dtype.kind in "iu" and index.name is None:
+        return table
+    names = [name if name is not None else "" for name in index.names]
+    shown = table.reset_index(drop=True)
+    for level, name in reversed(list(enumerate(names))):
+        if not name or name not in table.columns:
+            upper = [""] * (table.columns.nlevels - 1)
+            label = (*upper, name) if upper else name
+            shown.insert(0, label, index.get_level_values(level), allow_duplicates=True)
+    return shown
 
 
 def unguard(text: str) -> str:
@@ -41,6 +51,8 @@ def _guard(value: Any) -> Any:
 
 def _csv(table: "pd.DataFrame") -> str:
     safe = table.copy()
+    if table.columns.nlevels > 1:
+        safe.columns = table_cells(table.head(0)).names
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind == "O":
             column = table.iloc[:, position]
@@ -51,11 +63,15 @@ def _csv(table: "pd.DataFrame") -> str:
 def _xlsx(table: "pd.DataFrame") -> bytes:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
 
     book = openpyxl.Workbook()
     buffer = io.BytesIO()
     values = table.astype(object).where(table.notna(), None).itertuples(index=False)
-    for row, cells in enumerate([table.columns, *values], 1):
+    header = [table.columns.get_level_values(level) for level in range(table.columns.nlevels)]
+    for row, column in table_cells(table).bold if table.attrs else ():
+        book.active.cell(len(header) + row + 1, column + 1).font = Font(bold=True)
+    for row, cells in enumerate([*header, *values], 1):
         for column, value in enumerate(cells, 1):
             if isinstance(value, str):
                 book.active.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
@@ -66,16 +82,17 @@ def _xlsx(table: "pd.DataFrame") -> bytes:
 
 
 def _markdown(table: "pd.DataFrame") -> str:
-    rows, numeric = table_cells(table)
-    escaped = [
-        [re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(c.split())) for c in r] for r in rows
-    ]
-    escaped.insert(1, ["---:" if right else "---" for right in numeric])
-    return "".join(f"| {' | '.join(row)} |\n" for row in escaped)
+    cells = table_cells(table)
+    rows = [list(map(_inert_markdown, texts)) for texts in (cells.names, *cells.body)]
+    for row, column in cells.bold:
+        rows[row + 1][column] = f"**{rows[row + 1][column]}**"
+    rows.insert(1, ["---:" if right else "---" for right in cells.numeric])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _inert_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
 
 
 def _latex(table: "pd.DataFrame") -> str:
-    rows, numeric = table_cells(table)
-    head, *body = (" & ".join(c.translate(str.maketrans(_LATEX)) for c in r) + r" \\" for r in rows)
-    begin = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric) + "}"
-    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+    return latex_table(table_cells(table))

@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.disk import replace_file
 from workbench.errors import InputError
-from workbench.files.exports import export_table
+from workbench.files.exports import export_table, with_index
 from workbench.lines import Line, line_to_data
 
 
@@ -16,7 +16,7 @@ def write(subject: Any, path: str | Path) -> None:
     if isinstance(subject, Line):
         replace_file(path, line_text(subject))
     elif not hasattr(subject, "assignments"):
-        export_table(subject, path)
+        export_table(with_index(_as_table(subject)), path)
     elif path.suffix.lower() == ".json":
         replace_file(path, json.dumps(subject.to_dict(), indent=1, ensure_ascii=False) + "\n")
     else:
@@ -30,6 +30,14 @@ def write(subject: Any, path: str | Path) -> None:
             ),
             path,
         )
+
+
+def _as_table(subject: Any) -> Any:
+    import pandas as pd
+
+    if not isinstance(subject, pd.DataFrame | pd.Series):
+        raise InputError(f"write takes a line, a result or a table, not {type(subject).__name__}")
+    return pd.DataFrame(subject) if isinstance(subject, pd.Series) else subject
 
 
 def refuse_balance_ending(path: Path) -> None:

@@ -1,7 +1,9 @@
 """One figure a function. Each takes an optional `ax` and returns it; panels return a figure."""
 
 from workbench.plots.balances import cost_breakdown, gantt, loads
+from workbench.plots.contests import critical_difference, mean_rpd, performance_profile
 from workbench.plots.convergence import convergence
+from workbench.plots.designs import contours
 from workbench.plots.effects import interaction, interactions, main_effect, main_effects
 from workbench.plots.floor import floor_plan
 from workbench.plots.overview import plot
@@ -12,8 +14,10 @@ from workbench.plots.series import series
 from workbench.plots.style import save
 
 __all__ = [
+    "contours",
     "convergence",
     "cost_breakdown",
+    "critical_difference",
     "floor_plan",
     "gantt",
     "interaction",
@@ -21,6 +25,8 @@ __all__ = [
     "loads",
     "main_effect",
     "main_effects",
+    "mean_rpd",
+    "performance_profile",
     "plot",
     "precedence",
     "range_diagram",

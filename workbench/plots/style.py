@@ -19,6 +19,7 @@ from workbench.errors import InputError
 _PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 4, 9, 3, 8, 6, 5)]
 COLOURS = len(_PALETTE)
 MARKERS = "osD^vPX*<>"
+DASHES = ("-", "--", "-.", ":")
 INK, GREY, PALE = "#222222", "#8a8a8a", "#ececec"
 _STYLE: Any = {
     **sns.axes_style("ticks"),

@@ -7,10 +7,12 @@ import pandas as pd
 
 from workbench.errors import InputError, listing
 from workbench.reports import effects, sections
+from workbench.reports.algorithms import show_contest, show_convergence
 from workbench.reports.study import StudyReport, setting_text
 from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
+from workbench.study.analysing.comparing import study_contest
 from workbench.study.analysing.models import analyse_study
 
 _MOST_COMPARED = 20
@@ -82,6 +84,21 @@ class FactorialReport(StudyReport):
         remarks = self._remarks()
         self.page.bullets([*remarks, self.reference(), self.effort()])
         self.page.summary(self.gaps(), "\n".join(findings), table, "\n".join(remarks))
+
+    def algorithms(self) -> None:
+        """Where a few solvers or settings are compared, add the tables that papers end with."""
+        names = self.results.solver_factors
+        if "solver" not in names or len(self.table[names].drop_duplicates()) > _MOST_COMPARED:
+            return
+        self.page.heading("The solvers compared", level=2)
+        try:
+            contest = study_contest(self.results)
+        except InputError as error:
+            self.page.say(f"There is no comparison: {error}.")
+            return
+        show_contest(self.page, contest)
+        if contest.response == "objective":
+            show_convergence(self.page, contest, self.results)
 
     def settings(self) -> None:
         """Rank the settings by their mean response."""

@@ -32,7 +32,8 @@ class Page:
             _show(html)
 
     def bullets(self, items: list[str]) -> None:
-        _show("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
+        if items:
+            _show("<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>")
 
     def highlight(self, *paragraphs: str, warning: bool = False) -> None:
         edge = "#d55e00" if warning else "#0173b2"

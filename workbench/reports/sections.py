@@ -3,9 +3,11 @@
 from workbench import plots
 from workbench.errors import listing
 from workbench.markup import show
+from workbench.plots.designs import ratios_by_level
 from workbench.reports.page import Page
 from workbench.stats import Analysis, Comparison
 from workbench.stats.ranges import TESTS
+from workbench.stats.taguchi import MEANINGS, SignalToNoise
 
 _MOST_INTERACTIONS = 6
 _MOST_LEVELS = 40
@@ -40,6 +42,8 @@ def anova(page: Page, analysis: Analysis, name: str = "anova") -> None:
 def checks(page: Page, analysis: Analysis, name: str = "residuals") -> None:
     """Show the residual checks, their verdict, and rank tests where one fails."""
     page.highlight(analysis.verdict, warning=bool(analysis.failed_checks))
+    if not analysis.model.residual_df:
+        return
     page.figure(plots.residuals(analysis), name)
     page.table(analysis.checks, name, fold="The three checks")
     if analysis.failed_checks:
@@ -57,6 +61,21 @@ def checks(page: Page, analysis: Analysis, name: str = "residuals") -> None:
             + " Friedman's test counts each block once."
         )
         page.table(ranks, f"{name}-rank-tests", fold="The rank tests")
+
+
+def signal_to_noise(page: Page, ratios: SignalToNoise) -> None:
+    """Show Taguchi's delta table, and the ratios behind it."""
+    if ratios.obstacle:
+        page.say(ratios.obstacle)
+        return
+    page.say(
+        f"The ratio is {MEANINGS[ratios.goal]}, and a higher one is better. Delta is the span of a "
+        "factor's mean ratios. It ranks the factors, but is no test."
+    )
+    page.table(ratios.deltas, "delta")
+    page.figure(ratios_by_level(ratios.levels), "signal-to-noise")
+    page.table(ratios.levels, "signal-to-noise", fold="The mean and the ratio at each level")
+    page.table(ratios.settings, "array", fold="The array, with each setting's mean and ratio")
 
 
 def main_effects(
@@ -114,6 +133,8 @@ def significant_terms(analysis: Analysis) -> str:
     """Say which terms are significant, largest effect first."""
     terms = analysis.anova[:-1].sort_values("eta_sq", ascending=False)
     real = terms[(terms["p"] < analysis.alpha) & (terms["term"] != analysis.block)]
+    if not analysis.model.residual_df:
+        return analysis.verdict
     if real.empty:
         return f"At α = {analysis.alpha:g}, an effect on {analysis.response} is not shown."
     named = listing(f"{row.term} ({row.eta_sq:.1%})" for row in real.itertuples())

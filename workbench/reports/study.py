@@ -29,6 +29,9 @@ def setting_text(levels: Mapping[str, Any]) -> str:
 class StudyReport:
     """Takes a report notebook's parameters, and runs whatever is missing."""
 
+    #: The designs that the report is for, if it is not for all.
+    _designs: tuple[str, ...] = ()
+
     def __init__(
         self,
         study: str,
@@ -49,6 +52,11 @@ class StudyReport:
         self.study = self.results.specification
         self.table = self.results.table
         self.page = Page(self.results.folder)
+        if self._designs and self.study.head.design not in self._designs:
+            raise InputError(
+                f'this notebook is for design = "{self._designs[0]}", and the study is '
+                f'"{self.study.head.design}"; `workbench run` chooses the right one'
+            )
 
     def _with_own_overrides(self, overrides: Overrides) -> Overrides:
         return overrides

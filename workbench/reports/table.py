@@ -36,6 +36,9 @@ class TableReport:
         if found := analysis.comparison:
             remarks += [sections.standing(found, lowest) for lowest in (False, True)]
         self.page.bullets([*remarks, f"The data are in {self._source}."])
+        if analysis.signal_to_noise:
+            self.page.heading("Signal to noise", level=2)
+            sections.signal_to_noise(self.page, analysis.signal_to_noise)
 
     def across_instances(self) -> None:
         if self.analysis.across:

@@ -42,7 +42,8 @@ class AcrossInstances:
     """`table` has one row a term.
 
     Holm's correction runs over the main effects of `primary`, by default all the factors that vary
-    within an instance. `groups` are factors within whose levels the instances were drawn.
+    within an instance. `groups` are factors within whose levels the instances were drawn. If the
+    settings are a fraction that `is_confounded`, their interactions are not tested.
     """
 
     def __init__(
@@ -53,7 +54,9 @@ class AcrossInstances:
         primary: Sequence[str] | None = None,
         groups: Sequence[str] = (),
         additive: Sequence[str] = (),
+        is_confounded: bool = False,
     ) -> None:
+        self._is_confounded = is_confounded
         self.sample = sample
         self.alpha = alpha
         self.response = sample.data.response
@@ -217,7 +220,7 @@ class AcrossInstances:
         sample = self.sample
         crossed = [name for name in sample.within if name not in additive]
         terms: list[tuple[tuple[str, ...], Any]] = [((name,), None) for name in sample.within]
-        for size in range(2, order + 1):
+        for size in range(2, 2 if self._is_confounded else order + 1):
             terms += [(names, None) for names in combinations(crossed, size)]
         terms += [((), name) for name in sample.between]
         if order > 1:

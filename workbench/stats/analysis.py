@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from itertools import combinations
 from math import prod
 from typing import Any, Literal
@@ -16,7 +15,7 @@ from pydantic import PositiveInt
 from scipy import stats
 
 from workbench.errors import InputError, InputWarning, listing, refuse_unknown
-from workbench.markup import inert, table_html, table_text
+from workbench.markup import Shown, records
 from workbench.settings import Settings, Significance
 from workbench.stats import layout_checks
 from workbench.stats.across import COLUMNS, AcrossInstances
@@ -26,6 +25,8 @@ from workbench.stats.observations import Observations, label_rows, number_combin
 from workbench.stats.ranges import TESTS, Comparison, compare_across, compare_levels
 from workbench.stats.ranks import rank_tests
 from workbench.stats.sample import Sample
+from workbench.stats.taguchi import MEANINGS, Goal, SignalToNoise
+from workbench.stats.taguchi import signal_to_noise as taguchi_ratios
 from workbench.stats.terms import model_terms
 
 
@@ -35,10 +36,11 @@ class _Options(Settings):
     test: Literal["duncan", "snk", "tukey"]
     alpha: Significance
     unequal: Literal["harmonic", "pairwise"] | None
+    signal_to_noise: Goal | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Analysis:
+class Analysis(Shown):
     """`anova` has one row a term, then the residual. `notes` say what a reader must know.
 
     `anova` takes the rows as all there is. Where the instances were named, `across_instances`
@@ -56,6 +58,7 @@ class Analysis:
     notes: tuple[str, ...]
     model: Model
     across: AcrossInstances | None = None
+    signal_to_noise: SignalToNoise | None = None
 
     @property
     def across_instances(self) -> pd.DataFrame:
@@ -80,6 +83,8 @@ class Analysis:
     @cached_property
     def checks(self) -> pd.DataFrame:
         """Normality, equal variance and independence of the residuals."""
+        if not self.model.residual_df:
+            return pd.DataFrame(columns=["check", "verdict"])
         return residual_checks(self.model, self.alpha)
 
     @cached_property
@@ -98,6 +103,8 @@ class Analysis:
     @property
     def verdict(self) -> str:
         """One sentence on the residual checks."""
+        if not self.model.residual_df:
+            return "Each setting ran once and the factors use up the array, so nothing is tested."
         if failed := self.failed_checks:
             return (
                 f"The residuals fail the check of {listing(failed)}, so the p-values are "
@@ -136,28 +143,25 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `workbench analyse --json` prints."""
-        across = {}
+        across: dict[str, Any] = {}
+        if ratios := self.signal_to_noise:
+            across["signal_to_noise"] = {
+                "goal": ratios.goal,
+                "levels": records(ratios.levels),
+                "deltas": records(ratios.deltas),
+            }
         if self.across:
-            across["across_instances"] = _records(self.across_instances)
-            across["differences"] = _records(self.differences)
+            across["across_instances"] = records(self.across_instances)
+            across["differences"] = records(self.differences)
         return {
-            "anova": _records(self.anova),
+            "anova": records(self.anova),
             **across,
             "comparison": self.comparison.to_dict() if self.comparison else None,
             "r_squared": self.model.r_squared,
-            "checks": _records(self.checks),
-            "rank_tests": _records(self.rank_tests) if self.failed_checks else [],
+            "checks": records(self.checks),
+            "rank_tests": records(self.rank_tests) if self.failed_checks else [],
             "notes": list(self.notes),
         }
-
-    def __repr__(self) -> str:
-        parts = self._parts()
-        return "\n\n".join(part if isinstance(part, str) else table_text(part) for part in parts)
-
-    def _repr_html_(self) -> str:
-        parts = self._parts()
-        html = (f"<p>{escape(p)}</p>" if isinstance(p, str) else table_html(p) for p in parts)
-        return inert("".join(html))
 
     def _parts(self) -> list[str | pd.DataFrame]:
         heading = f"ANOVA of {self.response}, type {'I' * self.ss_type} sums of squares"
@@ -168,6 +172,8 @@ class Analysis:
             parts += [self.across_instances.assign(verdict=verdicts), self.differences]
             heading += "; it speaks of these instances only"
         parts += [heading, self.anova.drop(columns=["eta_sq", "omega_sq"]), *self.notes]
+        if (ratios := self.signal_to_noise) and not ratios.obstacle:
+            parts += [f"Signal to noise: {MEANINGS[ratios.goal]}", ratios.levels, ratios.deltas]
         if found := self.comparison:
             legend = "levels that share a letter do not differ significantly"
             parts += [f"{TESTS[found.test]} at α = {self.alpha:g}; {legend}", found.table]
@@ -189,6 +195,8 @@ def analyse(
     unequal: str | None = None,
     adjusted: bool = False,
     instance: Sequence[str] | str | None = None,
+    signal_to_noise: str | None = None,
+    maximise: bool = False,
 ) -> Analysis:
     """Fit a factorial model to a table with one observation a row.
 
@@ -213,23 +221,41 @@ def analyse(
         of Duncan and SNK), "pairwise" each pair's own (the default of Tukey).
     adjusted
         Use least-squares means, which correct for an unbalanced design.
+    signal_to_noise
+        Taguchi's ratio to add: "smaller", "larger" or "nominal". An orthogonal array gets the
+        first unasked, or with `maximise` the second.
     """
-    given = {"interactions": interactions, "ss_type": ss_type, "test": test, "alpha": alpha}
-    options = _Options.parse({**given, "unequal": unequal}, "option")
+    given: dict[str, Any] = {
+        "interactions": interactions,
+        "ss_type": ss_type,
+        "test": test,
+        "alpha": alpha,
+    }
+    given |= {"unequal": unequal, "signal_to_noise": signal_to_noise}
+    options = _Options.parse(given, "option")
     factors = factor_names(factors)
     if not factors:
         raise InputError("name at least one factor")
     blocks = [block] if block else []
     data = observe(table, response, [*factors, *blocks])
+    layout_checks.refuse_scattered_numbers(data, factors)
     compared = _compared_factors(compare, factors)
     refuse_unknown("factor", [*additive, *compared], factors)
     crossed = [name for name in factors if name not in additive]
     order = min(options.interactions or (3 if len(crossed) == 3 else 2), len(crossed))
     notes = list(data.notes)
-    if not options.interactions and _is_screening_design(data, crossed):
+    is_array = _is_screening_design(data, crossed)
+    goal = options.signal_to_noise
+    if is_array and not goal:
+        goal = "larger" if maximise else "smaller"
+    ratios = taguchi_ratios(data, factors, goal) if goal else None
+    if ratios and ratios.obstacle:
+        notes.append(ratios.obstacle)
+    if not options.interactions and is_array:
         order = 1
         notes.append("The design is a fraction that confounds interactions, so they are left out.")
-    model = Model(data, model_terms(data, crossed, [*blocks, *additive], order))
+    terms = model_terms(data, crossed, [*blocks, *additive], order)
+    model = Model(data, terms, may_be_saturated=is_array and order == 1 and not compared)
     anova, reduced = model.anova(ss_type)
     notes += [*_design_notes(data, model, adjusted), *reduced]
     rows = table.rename(columns=str)[data.kept]
@@ -239,7 +265,9 @@ def analyse(
     across = None
     if instance:
         sample = Sample(data, factors, labels)
-        across = AcrossInstances(sample, order, options.alpha, None, identifying, additive)
+        across = AcrossInstances(
+            sample, order, options.alpha, None, identifying, additive, is_array
+        )
         notes += across.notes
     comparison = None
     if compared and across and across.sample.size > 1:
@@ -259,6 +287,7 @@ def analyse(
         notes=tuple(notes),
         model=model,
         across=across,
+        signal_to_noise=ratios,
     )
 
 
@@ -338,10 +367,3 @@ def _design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]
             f"factor's means are {means} the other factors."
         )
     return notes
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    def is_set(value: Any) -> bool:
-        return not isinstance(value, float) or bool(np.isfinite(value))
-
-    return [{k: v for k, v in row.items() if is_set(v)} for row in table.to_dict("records")]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from workbench.errors import listing
+from workbench.errors import InputError, listing
 from workbench.stats.observations import Observations, group_means, number_combinations
 
 _REPLICATION = re.compile(r"(?i).*(seed|rep(l|e|s?\b|_)|run|trial|sample).*")
@@ -45,14 +45,18 @@ def telling_columns(table: pd.DataFrame, data: Observations, cells: np.ndarray) 
     return found
 
 
-def pooling_warning(column: str, values: pd.Series, identifying: Sequence[str]) -> str:
+def pooling_warning(
+    column: str, values: pd.Series, identifying: Sequence[str], has_factors: bool = True
+) -> str:
     example = values.iloc[0]
     text = (
         f"rows that count as repeats differ in '{column}' ({listing(values.unique(), 4)}), which "
         f'explains most of their spread. Keep one with --where "{column}={example}", or name '
-        f"'{column}' in --factors"
+        f"'{column}'"
     )
-    return f'{text} or in --instance "{",".join([column, *identifying])}"'
+    if has_factors:
+        text += " in --factors or"
+    return f'{text} in --instance "{",".join([column, *identifying])}"'
 
 
 def reused_labels(
@@ -88,3 +92,15 @@ def _unrelated(
     dwarfs_the_rest = 0 < 20 * inside < np.square(interplay).sum()
     instances_alike = codes.max() * np.square(by_instance).sum() < 3 * np.square(interplay).sum()
     return bool(dwarfs_the_rest and instances_alike)
+
+
+def refuse_scattered_numbers(data: Observations, factors: Sequence[str]) -> None:
+    """A tuner gives nearly every trial a value of its own, and those are no levels."""
+    numbers = [name for name in factors if not any(isinstance(v, str) for v in data.levels[name])]
+    parameters = sum(len(data.levels[name]) - 1 for name in factors)
+    scattered = [name for name in numbers if len(data.levels[name]) > _MOST_LEVELS / 2]
+    if scattered and parameters >= len(data.values) - 1:
+        raise InputError(
+            f"{listing(scattered)} has too many different values to take them as levels; fit a "
+            f'curve to them with --numeric "{",".join(scattered)}"'
+        )

@@ -25,7 +25,9 @@ class Model:
     each sub-model in a time that does not depend on the number of observations.
     """
 
-    def __init__(self, data: Observations, terms: Sequence[Term]) -> None:
+    def __init__(
+        self, data: Observations, terms: Sequence[Term], may_be_saturated: bool = False
+    ) -> None:
         self.data = data
         self.terms = list(terms)
         blocks = term_columns(data, terms)
@@ -37,6 +39,8 @@ class Model:
         self.residual_ss, self.rank = self._fit(self.terms)
         self.residual_df = len(data.values) - self.rank
         self.total_ss = self._fit([])[0]
+        if self.residual_df == 0 and may_be_saturated:
+            return
         if self.residual_df == 0:
             raise InputError(
                 f"no residual degrees of freedom: the model has as many parameters as the table "
@@ -50,7 +54,7 @@ class Model:
 
     @property
     def mean_square_error(self) -> float:
-        return self.residual_ss / self.residual_df
+        return self.residual_ss / self.residual_df if self.residual_df else np.nan
 
     @property
     def r_squared(self) -> float:

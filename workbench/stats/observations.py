@@ -75,7 +75,7 @@ def observe(table: pd.DataFrame, response: str, factors: Sequence[str]) -> Obser
         raise InputError(f"column '{twice[0]}' is named twice among response, factors and block")
     if twice := [name for name in wanted if list(table.columns).count(name) > 1]:
         raise InputError(f"the table has two columns named '{twice[0]}'")
-    values = _numbers(table[response])
+    values = numbers_in(table[response])
     kept = ~np.isnan(values)
     notes = []
     if not kept.any():
@@ -96,7 +96,7 @@ def observe(table: pd.DataFrame, response: str, factors: Sequence[str]) -> Obser
     return Observations(response, _less(values, offset), offset, codes, levels, tuple(notes), kept)
 
 
-def _numbers(column: pd.Series) -> np.ndarray:
+def numbers_in(column: pd.Series) -> np.ndarray:
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     if (wrong := np.isinf(values) | (np.isnan(values) & column.notna().to_numpy())).any():
         row = int(np.argmax(wrong))

@@ -1,44 +1,49 @@
-"""An example solver for simple lines. Put your own method in its place."""
+"""An example solver for any kind of line. Put your own method in its place."""
 
-import random
+import time
 
-from workbench import Line
+import numpy as np
+
+import workbench as wb
+
+BATCH = 20
 
 
 def solve(
-    line: Line, priority: str = "time", noise: float = 0.5, seed: int = 0, evaluations: int = 20
+    line: wb.Line,
+    priority: str = "time",
+    noise: float = 0.5,
+    seed: int = 0,
+    evaluations: int | None = None,
+    seconds: float | None = None,
 ) -> dict[str, object]:
-    """Build lines by a priority rule with random noise, and return the shortest.
+    """Order the tasks by a priority rule with random noise, many times, and keep the best line.
 
-    The study passes its parameters by name, and `seed`, `evaluations` and `seconds` if the
-    function takes them. Draw all random numbers from `seed`, so that runs can be repeated.
+    A study passes its parameters by name, and `seed`, `evaluations` and `seconds` if the function
+    takes them. Draw all random numbers from `seed`, so that runs can be repeated.
     """
-    draw = random.Random(seed)
+    decoder = wb.decoder(line)  # Compiled, and the same that the built-in GA uses.
+    random = np.random.default_rng(seed)
     followers = [bits.bit_count() + 1 for bits in line.graph.descendants]
-    values = line.task_times if priority == "time" else followers
-    lines = [
-        fill_stations(line, [value * draw.lognormvariate(0, noise) for value in values])
-        for _ in range(evaluations)
-    ]
-    return {"stations": min(lines, key=len), "evaluations": evaluations}
-
-
-def fill_stations(line: Line, priorities: list[float]) -> list[list[str]]:
-    """Give each station the ready task of highest priority that fits, until none does."""
-    graph, times = line.graph, line.ticks(line.task_times)
-    waiting = [len(predecessors) for predecessors in graph.predecessors]
-    ready = [task for task, count in enumerate(waiting) if count == 0]
-    stations: list[list[str]] = []
-    while ready:
-        stations.append([])
-        room = line.cycle_ticks
-        while fitting := [task for task in ready if times[task] <= room]:
-            task = max(fitting, key=priorities.__getitem__)
-            stations[-1].append(graph.ids[task])
-            room -= times[task]
-            ready.remove(task)
-            for successor in graph.successors[task]:
-                waiting[successor] -= 1
-                if waiting[successor] == 0:
-                    ready.append(successor)
-    return stations
+    values = np.array(line.task_times if priority == "time" else followers)
+    best_order = np.argsort(-values)
+    best_cost = decoder.cost(best_order)  # The first call compiles, so the clock starts after it.
+    began = time.thread_time()
+    allowed = evaluations or (np.inf if seconds else 1000)
+    done = 1
+    trace = [(done, 0.0, best_cost)]
+    while done < allowed and time.thread_time() - began < (seconds or np.inf):
+        count = min(BATCH, allowed - done)
+        orders = np.argsort(-values * random.lognormal(0, noise, (count, len(values))))
+        costs = decoder.costs(orders)
+        done += count
+        if costs.min() < best_cost:
+            best_order = orders[costs.argmin()]
+            best_cost = costs.min()
+            trace.append((done, time.thread_time() - began, best_cost))
+    return {
+        "balance": decoder.balance(best_order),
+        "evaluations": done,
+        "trace": trace,
+        "improvements": len(trace) - 1,  # Any further number becomes a column of results.csv.
+    }

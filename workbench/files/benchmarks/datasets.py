@@ -14,6 +14,7 @@ SCHOLL_GRAPHS = (
     *("WEE-MAG", "ARC83", "LUTZ2", "LUTZ3", "MUKHERJE", "ARC111", "BARTHOLD", "BARTHOL2", "SCHOLL"),
 )
 SETS = ("scholl", "otto", "otto-permuted")
+SCHOLL_WORKBOOK = "SALBP data sets.xlsx"
 ENDINGS = (".alb", ".in2")
 
 

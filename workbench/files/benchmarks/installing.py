@@ -17,7 +17,13 @@ from tqdm import tqdm
 
 from workbench.disk import replace_file
 from workbench.errors import InputError, InputWarning, WorkbenchError, naming, refuse_unknown
-from workbench.files.benchmarks.datasets import ENDINGS, data_folders, graph_name, set_of
+from workbench.files.benchmarks.datasets import (
+    ENDINGS,
+    SCHOLL_WORKBOOK,
+    data_folders,
+    graph_name,
+    set_of,
+)
 from workbench.files.sheets.text import read_bytes, refuse_large
 
 _SITE = "https://assembly-line-balancing.de/wp-content/uploads/2017/01/"
@@ -95,10 +101,14 @@ def add(path: Path) -> Counter[str]:
     return counts
 
 
+def _is_wanted(name: str) -> bool:
+    return name.lower().endswith(ENDINGS) or name == SCHOLL_WORKBOOK
+
+
 def _found_under(path: Path) -> Iterator[tuple[str, bytes]]:
     unpacker = _Unpacker()
     for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-        if file.is_file() and file.suffix.lower() in ENDINGS:
+        if file.is_file() and _is_wanted(file.name):
             yield file.name, read_bytes(file)
         elif file == path or (file.is_file() and file.suffix.lower() == ".zip"):
             _refuse_large_archive(file.stat().st_size)
@@ -119,7 +129,9 @@ class _Unpacker:
                 for member in archive.infolist():
                     # Only the last part of a name is used, so nothing can land outside the folder.
                     name = re.split(r"[/\\:]", member.filename)[-1]
-                    if name.startswith(".") or not name.lower().endswith((*ENDINGS, ".zip")):
+                    if name.startswith(".") or not (
+                        _is_wanted(name) or name.lower().endswith(".zip")
+                    ):
                         continue
                     self._admit(name, member.file_size)
                     if name.lower().endswith(".zip"):
@@ -146,10 +158,13 @@ def _refuse_large_archive(size: int) -> None:
 def _install(files: Iterator[tuple[str, bytes]]) -> Counter[str]:
     # Everything is unpacked before anything is written, so a bad archive changes nothing.
     contents = dict(files)
+    workbook = contents.pop(SCHOLL_WORKBOOK, None)
     if not contents:
         raise InputError("it holds no .IN2 or .alb files")
     folder = install_folder()
     sets = {name: set_of(graph_name(name)) for name in contents}
     for name, content in contents.items():
         replace_file(folder / sets[name] / name, content)
+    if workbook:
+        replace_file(folder / "scholl" / SCHOLL_WORKBOOK, workbook)
     return Counter(sets.values())

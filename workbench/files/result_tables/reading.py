@@ -1,5 +1,6 @@
 """Tidy tables of results, read with the same tolerance as task tables."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,14 +18,14 @@ from workbench.files.sheets.grid import (
     read_sheets,
     refuse_overflow,
 )
-from workbench.files.sheets.numbers import column_numbers
+from workbench.files.sheets.numbers import MISSING, column_numbers
 from workbench.files.sheets.text import read_bytes
 from workbench.files.task_tables.rows import SUMMARY, TOTAL
 
 
 def read_result_table(
     path: str | Path,
-    response: str,
+    responses: Sequence[str],
     factors: Sequence[str],
     *,
     sheet: str | None = None,
@@ -32,7 +33,7 @@ def read_result_table(
     decimal: str | None = None,
 ) -> pd.DataFrame:
     """Return the named columns, and the others as text, indexed by their rows in the file."""
-    wanted = {_folded(name) for name in (response, *factors)}
+    wanted = {_folded(name) for name in (*responses, *factors)}
 
     def is_header(text: str) -> bool:
         return _folded(text) in wanted
@@ -42,15 +43,14 @@ def read_result_table(
         position = header_position(page, is_header)
         header = page.rows[position]
         rows = [row for row in page.rows[position + 1 :] if row.cells != header.cells]
-        places = {name: _column(header, name) for name in (response, *factors)}
+        places = {name: _column(header, name) for name in (*responses, *factors)}
         for row in rows:
             refuse_overflow(row, header, page)
         columns: dict[str, list[Any]] = {
             name: _levels(rows, places[name], name, page, decimal) for name in factors
         }
-        columns[response] = column_numbers(
-            rows, places[response], response, page.delimiter, decimal
-        )
+        for name in responses:
+            columns[name] = column_numbers(rows, places[name], name, page.delimiter, decimal)
     for column, name in enumerate(map(cell_text, header.cells)):
         if column not in places.values():
             texts = [cell_text(row.at(column)) or None for row in rows]
@@ -112,3 +112,47 @@ def _levels(
         message = f"'{name}' has levels that differ only in letter case; they count as different"
         warnings.warn(message, InputWarning, stacklevel=2)
     return [text or None for text in texts]
+
+
+def read_whole_table(
+    path: str | Path,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Return every column, as numbers if most of its cells are, indexed by the file's rows."""
+    with naming(path):
+        sheets = read_sheets(read_bytes(Path(path)), lambda _: False, encoding)
+        page = _choose(sheets, sheet, set())
+        position = header_position(page, lambda _: False)
+        header = page.rows[position]
+        rows = [row for row in page.rows[position + 1 :] if row.cells != header.cells]
+        for row in rows:
+            refuse_overflow(row, header, page)
+        names = [
+            unguard(cell_text(cell)) or f"column {k}" for k, cell in enumerate(header.cells, 1)
+        ]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError(
+                    f"row {header.number} has two columns named '{name}'. A header of two rows "
+                    "is not read; give each column one name, such as 'GA' or 'GA best'"
+                )
+        columns = {name: _any_column(rows, k, name, page, decimal) for k, name in enumerate(names)}
+    return pd.DataFrame(columns, index=[row.number for row in rows])
+
+
+def _any_column(
+    rows: list[Row], column: int, name: str, sheet: Sheet, decimal: str | None
+) -> list[Any]:
+    """The first column names things. In the others a star, which marks an optimum, is dropped."""
+    cells = [row.at(column) for row in rows]
+    texts = [text for text in map(cell_text, cells) if text.lower() not in MISSING]
+    numbers = sum(
+        bool(re.fullmatch(r"[-−+]?[\d.,' ]+(e[-+]?\d+)? ?[*%]?", text.lower())) for text in texts
+    )
+    if not column or 2 * numbers <= len(texts):
+        return _levels(rows, column, name, sheet, decimal)
+    bare = [cell.rstrip("*") if isinstance(cell, str) else cell for cell in cells]
+    alone = [Row(row.number, [cell]) for row, cell in zip(rows, bare, strict=True)]
+    return list(column_numbers(alone, 0, name, sheet.delimiter, decimal))

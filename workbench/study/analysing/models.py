@@ -39,6 +39,23 @@ def instance_factors(results: StudyResults, runs: "pd.DataFrame") -> list[str]:
     return [name for name in names if runs[name].notna().all() and runs[name].nunique() > 1]
 
 
+def setting_codes(results: StudyResults) -> dict[str, Any]:
+    """Return each varying factor's level, as a number, in each distinct setting."""
+    import pandas as pd
+
+    settings = results.table[results.solver_factors].drop_duplicates()
+    codes = {name: pd.factorize(settings[name])[0] for name in settings}
+    return {name: own for name, own in codes.items() if own.any()}
+
+
+def is_confounded(results: StudyResults) -> bool:
+    """Say whether the design is a fraction that cannot tell interactions from other terms."""
+    from workbench.stats.confounding import confounded
+
+    is_fraction = results.specification.head.design in ("orthogonal", "fractional")
+    return is_fraction and not confounded(setting_codes(results)).empty
+
+
 def setting_names(levels: "pd.DataFrame") -> "pd.Categorical":
     import pandas as pd
 
@@ -66,10 +83,11 @@ def analyse_study(results: StudyResults, block: bool, compare: str | None = None
     fixed["block"] = "instance" if block and table["instance"].nunique() > 1 else None
     blocks = [fixed["block"]] if fixed["block"] else []
     incomplete = len(table) < len(results.table)
+    highest = 1 if is_confounded(results) else options.interactions
     attempts = [
         (described, order, adjusted)
         for described in (about_lines, [])
-        for order in range(min(options.interactions, len(factors + described)), 0, -1)
+        for order in range(min(highest, len(factors + described)), 0, -1)
         for adjusted in ([True, False] if incomplete else [False])
     ]
     errors = []
@@ -95,11 +113,14 @@ def analyse_study(results: StudyResults, block: bool, compare: str | None = None
 
 
 def write_anova(results: StudyResults) -> None:
-    """Write anova.csv, unless the study is a race or has no model; its report then says why."""
+    """Write anova.csv, unless the runs followed their results, or allow no model."""
     path = results.folder / "anova.csv"
     study = results.specification
     path.unlink(missing_ok=True)
-    if study.head.design == "full":
+    if study.head.design == "response-surface":
+        if surface := results.verdicts.surface:  # type: ignore[attr-defined]
+            export_table(surface.anova, path)
+    elif study.head.design not in ("race", "tune"):
         try:
             export_table(analyse_study(results, study.report.block).anova, path)
         except InputError:

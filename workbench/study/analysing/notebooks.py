@@ -22,6 +22,14 @@ PAPERS = (
     *("roshani-example", "roshani-table3", "roshani-table4"),
     *("crowded-rules", "crowded-table3", "sivasankaran-table20", "skilled-table2", "best-known"),
 )
+_BY_DESIGN = {
+    "race": "race",
+    "orthogonal": "fraction",
+    "fractional": "fraction",
+    "response-surface": "surface",
+    "tune": "tuning",
+}
+_FOR_TABLES = ("table", "table-surface", "algorithms")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem;
        margin: 2rem auto; padding: 0 1.2rem; }
@@ -47,21 +55,21 @@ def notebook_path(study: Specification) -> Path:
     """
     if study.report.paper is not None:
         refuse_unknown("[report] paper", [study.report.paper], PAPERS)
-    name = study.report.notebook or ("race" if study.head.design == "race" else "factorial")
+    name = study.report.notebook or "factorial"
     if name.endswith(".ipynb"):
         if not (study.folder / name).is_file():
             raise InputError(f"[report] notebook: there is no {name} in {study.folder}")
         _refuse_unreadable(study.folder / name)
         return study.folder / name
-    known = {
-        path.stem: path for path in shipped("notebooks").glob("*.ipynb") if path.stem != "table"
-    }
+    paths = shipped("notebooks").glob("*.ipynb")
+    known = {path.stem: path for path in paths if path.stem not in _FOR_TABLES}
     if name not in known:
         raise unknown("report notebook", name, sorted(known))
-    if study.head.design == "race":
-        return known["race"]
-    if name == "race":
-        raise InputError('[report] notebook "race" needs design = "race"')
+    if study.head.design in _BY_DESIGN:
+        return known[_BY_DESIGN[study.head.design]]
+    for design, notebook in _BY_DESIGN.items():
+        if name == notebook:
+            raise InputError(f'[report] notebook "{name}" needs design = "{design}"')
     if name == "comparison" and study.report.paper is None:
         raise InputError(f'[report] notebook "comparison" needs a paper: {listing(PAPERS)}')
     return known[name]

@@ -11,7 +11,12 @@ from workbench.errors import InputError
 from workbench.stats.across import AcrossInstances
 from workbench.stats.observations import observe
 from workbench.stats.sample import Sample
-from workbench.study.analysing.models import instance_factors, labelled_runs, setting_names
+from workbench.study.analysing.models import (
+    instance_factors,
+    is_confounded,
+    labelled_runs,
+    setting_names,
+)
 from workbench.study.storing.results import StudyResults
 
 
@@ -48,7 +53,13 @@ class Verdicts:
         variants = self._variants(names)
         sample = Sample(data, names, graphs, variants)
         order = self.options.interactions
-        return AcrossInstances(sample, order, self.options.alpha, primary=self.factors)
+        return AcrossInstances(
+            sample,
+            order,
+            self.options.alpha,
+            primary=self.factors,
+            is_confounded=is_confounded(self.results),
+        )
 
     @property
     def effects(self) -> dict[str, str]:

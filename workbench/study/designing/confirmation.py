@@ -4,7 +4,7 @@ import random
 from typing import TYPE_CHECKING, NamedTuple
 
 from workbench.study.designing.design import Design
-from workbench.study.designing.settings import with_defaults
+from workbench.study.designing.settings import Setting, with_defaults
 from workbench.study.specifying.grids import seed_of
 from workbench.study.storing.results import StudyResults
 
@@ -20,7 +20,7 @@ class Confirmation(NamedTuple):
     roles: dict[str, int]
 
 
-def plan_confirmation(design: Design, recommended: int) -> Confirmation:
+def plan_confirmation(design: Design, recommended: Setting) -> Confirmation:
     """Set the recommended setting beside the solver's defaults and some of the others.
 
     The others are drawn anew for each instance, so that they stand for the average setting, and an
@@ -29,13 +29,11 @@ def plan_confirmation(design: Design, recommended: int) -> Confirmation:
     study = design.study
     assert study.confirmation
     settings = list(design.settings)
-    roles = {"recommended": recommended}
-    if defaults := with_defaults(settings[recommended], design.problems):
-        same = [k for k, setting in enumerate(settings) if setting.makes_the_runs_of(defaults)]
-        roles["default"] = same[0] if same else len(settings)
-        settings += [] if same else [defaults]
+    roles = {"recommended": _number_among(settings, recommended)}
+    if defaults := with_defaults(recommended, design.problems):
+        roles["default"] = _number_among(settings, defaults)
     others = [number for number in range(len(design.settings)) if number not in roles.values()]
-    fresh = Design(study, design.fresh, settings)
+    fresh = Design(study, design.fresh, settings, design.maker)
     positions = []
     for row, instance in enumerate(fresh.instances):
         draw = random.Random(seed_of(study.head.seed, instance.name))
@@ -43,6 +41,15 @@ def plan_confirmation(design: Design, recommended: int) -> Confirmation:
         for column in sorted({*roles.values(), *drawn}):
             positions += [fresh.position(row, column, k) for k in range(study.head.replications)]
     return Confirmation(fresh, positions, roles)
+
+
+def _number_among(settings: list[Setting], wanted: Setting) -> int:
+    """Return a setting's position, having added it if it is new."""
+    for number, setting in enumerate(settings):
+        if setting.makes_the_runs_of(wanted):
+            return number
+    settings.append(wanted)
+    return len(settings) - 1
 
 
 class Gain(NamedTuple):

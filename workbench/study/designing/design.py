@@ -6,7 +6,9 @@ from hashlib import sha256
 from typing import Any
 
 from workbench.errors import InputError
-from workbench.study.designing.settings import Setting, build_settings, count_settings
+from workbench.study.designing.calibrated import with_calibrated_solvers
+from workbench.study.designing.choosing import first_settings
+from workbench.study.designing.settings import Setting, SettingMaker, count_settings
 from workbench.study.running.jobs import Job
 from workbench.study.specifying.grids import canonical, digest
 from workbench.study.specifying.instances import Instance, build_instances, count_instances
@@ -25,11 +27,25 @@ class Design:
     study: Specification
     instances: list[Instance]
     settings: list[Setting]
+    maker: SettingMaker
     #: The instances that are kept for the confirmation.
     fresh: list[Instance] = field(default_factory=list)
+    #: The settings that positions leave room for, where they are added as the study goes.
+    room: int = 0
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.settings) * self.study.head.replications
+
+    @property
+    def trials(self) -> int:
+        """The settings in all; in tuning, as many as its runs pay for."""
+        if self.study.head.design != "tune":
+            return len(self.settings)
+        return self.study.tune.runs // (len(self.instances) * self.study.head.replications)
+
+    @property
+    def most_runs(self) -> int:
+        return len(self.instances) * self.trials * self.study.head.replications
 
     @property
     def uses_all_cores(self) -> bool:
@@ -41,14 +57,13 @@ class Design:
         return _problems([*self.instances, *self.fresh])
 
     def position(self, instance: int, setting: int, replication: int) -> int:
-        return (
-            instance * len(self.settings) + setting
-        ) * self.study.head.replications + replication
+        cell = instance * (self.room or len(self.settings)) + setting
+        return cell * self.study.head.replications + replication
 
     def cell(self, position: int) -> tuple[int, int, int]:
         """Invert `position`."""
         rest, replication = divmod(position, self.study.head.replications)
-        return *divmod(rest, len(self.settings)), replication
+        return *divmod(rest, self.room or len(self.settings)), replication
 
     def identify(self, position: int) -> tuple[str, int]:
         """Return a run's key in the store, and its seed.
@@ -124,29 +139,43 @@ class Design:
                 }
                 for s in self.settings
             ],
+            "ranges": {
+                self.maker.columns[key]: list(given) for key, given in self.maker.ranges.items()
+            },
             "code": {digest(s.code_digests): s.code for s in self.settings},
         }
 
 
 def build_design(study: Specification) -> Design:
     """Expand a study, having first refused one that is too large."""
+    study = with_calibrated_solvers(study)
     instance_count = count_instances(study)
-    runs = instance_count * count_settings(study) * study.head.replications
-    if runs > MAX_RUNS or instance_count > MAX_INSTANCES:
-        raise InputError(
-            f"the design has {runs:,} runs on {instance_count:,} instances, above the limit of "
-            f"{MAX_RUNS:,} runs or {MAX_INSTANCES:,} instances; drop levels or split the study"
-        )
+    _refuse_large(instance_count * count_settings(study) * study.head.replications, instance_count)
     instances, fresh = build_instances(study)
     problems = _problems([*instances, *fresh])
-    settings = build_settings(study, problems, list(instances[0].factors))
+    maker = SettingMaker(study, problems, list(instances[0].factors))
+    settings = first_settings(maker)
     labels = {canonical(setting.factors) for setting in settings}
-    design = Design(study, instances, settings, fresh)
+    design = Design(study, instances, settings, maker, fresh)
+    _refuse_large(design.most_runs, instance_count)
+    if study.head.design == "tune" and design.trials < 2:
+        raise InputError(
+            f"a trial makes {len(design):,} runs, one for each instance and replication; raise "
+            "[tune] runs to many times that, or use fewer instances"
+        )
     if len(labels) < len(settings):
         raise InputError("two [[solver]] tables cannot be told apart; give each a 'label'")
     if len(set(design.keys)) < len(design):
         raise InputError("two settings or instances make the very same runs; remove one")
     return design
+
+
+def _refuse_large(runs: int, instances: int) -> None:
+    if runs > MAX_RUNS or instances > MAX_INSTANCES:
+        raise InputError(
+            f"the design has {runs:,} runs on {instances:,} instances, above the limit of "
+            f"{MAX_RUNS:,} runs or {MAX_INSTANCES:,} instances; drop levels or split the study"
+        )
 
 
 def _problems(instances: list[Instance]) -> list[Problem]:

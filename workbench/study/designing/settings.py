@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from workbench.errors import InputError, unknown
 from workbench.search.lookup import find_solver, parameters_of
+from workbench.study.designing.ranges import Range, is_range, range_of
 from workbench.study.identity.package_code import Parts
 from workbench.study.identity.solver_code import code_of
 from workbench.study.running.own_solvers import Method, check_own_solver, split_command
@@ -37,38 +38,111 @@ class Setting(NamedTuple):
 
 
 def count_settings(study: Specification) -> int:
-    """Count the settings without making any."""
-    return sum(grid_size(table) for table in _tables(study))
+    """Count a whole grid's settings without making any. Other designs are small by nature."""
+    count = sum(grid_size(table) for table in _tables(study))
+    return count if study.head.design in ("full", "race") else 1
 
 
-def build_settings(
-    study: Specification, problems: list[Problem], taken: list[str]
-) -> list[Setting]:
-    """Check and expand the solvers. `taken` are the names of the instances' factors."""
-    tables = list(_tables(study))
-    labels = [group.get("label") for group in study.groups("solver")]
-    columns = _factor_columns(tables, labels, [*taken, *RESULT_COLUMNS])
-    settings = []
-    for group, table in zip(study.groups("solver"), tables, strict=True):
-        command = split_command(group["command"]) if "command" in group else None
-        sources: dict[str, tuple[dict[str, Parts], dict[str, str]]] = {}
-        for values in grid(table):
-            name = str(values["name"])
-            parameters = {k: v for k, v in values.items() if k != "name" and "." not in k}
-            limits = {k.removeprefix("budget."): v for k, v in values.items() if "." in k}
-            method = Method(name, parameters, command, str(study.folder), group.get("version"))
-            identities = {problem.name: _identity(method, problem) for problem in problems}
-            if name not in sources:
-                sources[name] = _source(method, problems)
-            values["name"] = _label(group, name)
-            factors = {column: _level(values.get(key)) for key, column in columns.items()}
-            parallel = not method.is_own and find_solver(problems[0].kind, name).uses_all_cores
-            budget = _budget(limits)
-            varied = {key: column for key, column in columns.items() if key in parameters}
-            settings.append(
-                Setting(factors, method, budget, identities, *sources[name], parallel, varied)
+class SettingMaker:
+    """Checks the solvers, and makes their settings. `taken` names the instances' factors."""
+
+    def __init__(self, study: Specification, problems: list[Problem], taken: list[str]) -> None:
+        self.study = study
+        self._problems = problems
+        self._groups = study.groups("solver")
+        self._tables = list(_tables(study))
+        #: The range of each key that has one.
+        self.ranges = self._find_ranges()
+        # A range is a factor, as a list is.
+        as_lists: list[dict[str, Any]] = [
+            table | {key: [] for key in self.ranges} for table in self._tables
+        ]
+        labels = [group.get("label") for group in self._groups]
+        #: The column in the results of each key that is a factor.
+        self.columns = _factor_columns(as_lists, labels, [*taken, *RESULT_COLUMNS])
+        self._sources: dict[tuple[int, str], tuple[dict[str, Parts], dict[str, str]]] = {}
+
+    @property
+    def dimensions(self) -> dict[str, Range | list[Any]]:
+        """What varies in the one [solver] table of a design that is no whole grid."""
+        if len(self._tables) > 1:
+            raise InputError(
+                f'design = "{self.study.head.design}" takes one [solver] table; calibrate each '
+                "solver in a study of its own"
             )
-    return settings
+        return {
+            key: self.ranges.get(key, given)
+            for key, given in self._tables[0].items()
+            if key in self.ranges or (isinstance(given, list) and len(given) > 1)
+        }
+
+    def whole_grid(self) -> list[Setting]:
+        tables = enumerate(self._tables)
+        return [self._make(number, values) for number, table in tables for values in grid(table)]
+
+    def with_values(self, values: dict[str, Any]) -> Setting:
+        """Make a setting of the first solver from a value for each of `dimensions`."""
+        return self._make(0, next(grid(self._tables[0])) | values)
+
+    def with_levels(self, levels: dict[str, Any]) -> Setting:
+        """The same from levels as the results show them."""
+        values = {}
+        for key, given in self.dimensions.items():
+            level = levels.get(self.columns[key])
+            if isinstance(given, Range):
+                values[key] = given.at(0) if level is None else level
+            else:
+                shown = [_label(self._groups[0], v) if key == "name" else _level(v) for v in given]
+                values[key] = given[shown.index(level) if level in shown else 0]
+        return self.with_values(values)
+
+    def _make(self, number: int, values: dict[str, Any]) -> Setting:
+        group = self._groups[number]
+        name = str(values["name"])
+        command = split_command(group["command"]) if "command" in group else None
+        parameters = {k: v for k, v in values.items() if k != "name" and "." not in k}
+        limits = {k.removeprefix("budget."): v for k, v in values.items() if "." in k}
+        method = Method(name, parameters, command, str(self.study.folder), group.get("version"))
+        identities = {problem.name: _identity(method, problem) for problem in self._problems}
+        if (number, name) not in self._sources:
+            self._sources[number, name] = _source(method, self._problems)
+        code, code_digests = self._sources[number, name]
+        shown = values | {"name": _label(group, name)}
+        kind = self._problems[0].kind
+        return Setting(
+            factors={column: _level(shown.get(key)) for key, column in self.columns.items()},
+            method=method,
+            budget=_budget(limits),
+            identities=identities,
+            code=code,
+            code_digests=code_digests,
+            uses_all_cores=not method.is_own and find_solver(kind, name).uses_all_cores,
+            varied={key: column for key, column in self.columns.items() if key in parameters},
+        )
+
+    def _find_ranges(self) -> dict[str, Range]:
+        design = self.study.head.design
+        ranges = {}
+        for group, table in zip(self._groups, self._tables, strict=True):
+            is_own = "command" in group or ":" in str(table["name"])
+            for key in (key for key, given in table.items() if is_range(given)):
+                if design in ("response-surface", "tune"):
+                    takes_decimals = not is_own and self._takes_decimals(table, key)
+                    ranges[key] = range_of(key, table[key], takes_decimals)
+                elif not is_own or design not in ("full", "race"):  # Else it is a plain table.
+                    raise InputError(
+                        f'{key} is a range, which needs design = "response-surface" or "tune"; '
+                        f'for "{design}", list its levels'
+                    )
+        return ranges
+
+    def _takes_decimals(self, table: dict[str, Any], key: str) -> bool:
+        solver = find_solver(self._problems[0].kind, str(next(grid(table))["name"]))
+        try:
+            parameters_of(solver, {key: float(table[key]["min"]) + 0.5})
+        except (InputError, KeyError, TypeError, ValueError):
+            return False
+        return True
 
 
 def with_defaults(setting: Setting, problems: list[Problem]) -> Setting | None:
@@ -145,6 +219,18 @@ def _budget(limits: dict[str, Any]) -> Budget:
         if all(key in limits for key in pair):
             raise InputError(f"[budget] takes either {pair[0]} or {pair[1]}, not both")
     return Budget.parse(limits, "[budget] key")
+
+
+def solver_table(setting: Setting) -> dict[str, Any]:
+    """Return the [solver] table that has this one setting."""
+    method = setting.method
+    table: dict[str, Any] = {"name": method.name}
+    if method.command:
+        table["command"] = method.command
+    if method.version is not None:
+        table["version"] = method.version
+    # A list would be a factor, so one that is a value goes into a list of its own.
+    return table | {k: [v] if isinstance(v, list) else v for k, v in method.parameters.items()}
 
 
 def _source(method: Method, problems: list[Problem]) -> tuple[dict[str, Parts], dict[str, str]]:

@@ -25,6 +25,8 @@ class Dispatcher:
         self.store = store
         self.progress = progress
         self.finished = store.finished()
+        #: The runs still to come, where they are asked for a few at a time.
+        self.expected = 0
         self._executor = executor
         self._bar: tqdm | None = None
 
@@ -34,9 +36,10 @@ class Dispatcher:
         cells = ((place, *design.cell(place), seed, key) for place, (key, seed) in jobs.items())
         self.store.add_cells(number, cells)
         missing = [place for place, (key, _) in jobs.items() if key not in self.finished]
+        self.expected = max(0, self.expected - len(jobs))
         if not missing:
             return
-        bar = self._lengthened_bar(len(missing))
+        bar = self._lengthened_bar(len(missing) + self.expected)
         for records in self._executor.run(map(design.job, _mixed(missing))):
             self.store.add_runs(number, records)
             self.finished |= {record.key for record in records if record.status != "failed"}
@@ -81,7 +84,7 @@ class Dispatcher:
                 smoothing=0.05,
             )
         else:
-            self._bar.total += more
+            self._bar.total = self._bar.n + more
         return self._bar
 
 

@@ -54,6 +54,9 @@ def forecast(design: Design, folder: Path) -> Forecast:
         each, cut_off = _trial(design, positions, _TRIAL_SECONDS / len(untimed), failures)
         seconds = seconds + each * len(positions)
         at_least = at_least or cut_off
+    if design.study.head.design == "tune":  # One setting stands for those that are yet to come.
+        seconds *= design.trials
+        return Forecast(design.most_runs, 0, seconds, at_least, failures, [])
     return Forecast(len(design), len(design) - len(missing), seconds, at_least, failures, repeats)
 
 

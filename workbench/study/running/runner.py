@@ -16,6 +16,8 @@ from workbench.study.analysing.notebooks import notebook_path, write_report
 from workbench.study.designing.confirmation import plan_confirmation
 from workbench.study.designing.design import Design, build_design
 from workbench.study.designing.race import race
+from workbench.study.designing.settings import solver_table
+from workbench.study.designing.tuning import tune
 from workbench.study.running.changes import repeated_runs
 from workbench.study.running.dispatch import Dispatcher
 from workbench.study.running.executors import Executor, LocalExecutor
@@ -70,7 +72,7 @@ def run_study(
             closing(Dispatcher(store, executor, progress)) as dispatcher,
         ):
             number = _begin(design, dispatcher, folder)
-            _run_design(design, number, dispatcher)
+            design = _run_design(design, number, dispatcher)
             results = load_results(folder)
             export_table(results.table, folder / "results.csv")
             _refuse_unreported_response(results)
@@ -113,8 +115,12 @@ def _begin(design: Design, dispatcher: Dispatcher, folder: Path) -> int:
     if dispatcher.progress:
         head = design.study.head
         stored = sum(key in dispatcher.finished for key in design.keys)
-        count = f"up to {len(design):,}" if head.design == "race" else f"{len(design):,}"
-        message = f"{head.name}: {count} runs, {stored:,} already stored"
+        count = f"{design.most_runs:,}"
+        message = f"{head.name}: {'up to ' if head.design == 'race' else ''}{count} runs"
+        if head.design == "tune":
+            print(f"{message} in {design.trials:,} trials; stored ones are reused", file=sys.stderr)
+            return number
+        message += f", {stored:,} already stored"
         if others := store.count_runs_apart(design.keys, number):
             message += (
                 f"; {others:,} other runs (another budget, instance or solver) are kept apart"
@@ -123,13 +129,24 @@ def _begin(design: Design, dispatcher: Dispatcher, folder: Path) -> int:
     return number
 
 
-def _run_design(design: Design, number: int, dispatcher: Dispatcher) -> None:
-    if design.study.head.design == "full":
+def _run_design(design: Design, number: int, dispatcher: Dispatcher) -> Design:
+    """Return the design with all its settings."""
+    store = dispatcher.store
+    if design.study.head.design == "race":
+        store.forget_course(number)
+        store.finish_race(number, race(design, partial(dispatcher.scores, design, number)))
+    elif design.study.head.design == "tune":
+
+        def evaluate(so_far: Design, positions: list[int]) -> list[float]:
+            store.describe(number, so_far.description())
+            return dispatcher.scores(so_far, number, positions)
+
+        store.forget_course(number)
+        dispatcher.expected = design.most_runs
+        return tune(design, evaluate)
+    else:
         dispatcher.make(design, number, range(len(design)))
-        return
-    dispatcher.store.restart_race(number)
-    dropped = race(design, partial(dispatcher.scores, design, number))
-    dispatcher.store.finish_race(number, dropped)
+    return design
 
 
 def _refuse_unreported_response(results: StudyResults) -> None:
@@ -148,9 +165,16 @@ def _refuse_unreported_response(results: StudyResults) -> None:
 def _confirm(design: Design, number: int, results: StudyResults, dispatcher: Dispatcher) -> None:
     dispatcher.store.forget_confirmation(number)
     (results.folder / "confirmation.csv").unlink(missing_ok=True)
-    if not design.study.confirmation or not results.verdicts.recommended:
+    if not results.verdicts.recommended:
         return
-    recommended = results.setting_number(results.verdicts.runs_of_the_best.index[0])
+    own_runs = results.verdicts.runs_of_the_best
+    if len(own_runs):
+        recommended = design.settings[results.setting_number(own_runs.index[0])]
+    else:
+        recommended = design.maker.with_levels(results.verdicts.recommended)
+    dispatcher.store.note_recommendation(number, solver_table(recommended))
+    if not design.study.confirmation:
+        return
     plan = plan_confirmation(design, recommended)
     description = plan.design.description() | {"roles": plan.roles}
     stage = dispatcher.store.begin_confirmation(number, description, plan.design.line_texts())

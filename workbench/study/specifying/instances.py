@@ -1,22 +1,20 @@
 """A study's `[instances]`: from a recipe, from files, or from benchmark graphs."""
 
-import csv
 import glob
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.files import generate, read
-from workbench.files.benchmarks.datasets import find_graph, installed, set_members
+from workbench.files.benchmarks.datasets import find_graph, graph_name, installed, set_members
 from workbench.files.generating import recipe_options
 from workbench.files.reading import read_options
-from workbench.files.sheets.text import decode, read_bytes
 from workbench.lines import Line, line_to_data, lower_bound
 from workbench.lines.quantities import whole_number
-from workbench.problems import DEFAULT_PROBLEM, line_fields, problem_named
+from workbench.problems import DEFAULT_PROBLEM, problem_named
 from workbench.study.specifying.grids import (
     canonical,
     digest,
@@ -26,13 +24,14 @@ from workbench.study.specifying.grids import (
     varying_keys,
 )
 from workbench.study.specifying.problems import Problem, problem_of
-from workbench.study.specifying.references import References
+from workbench.study.specifying.references import References, RowValues
+from workbench.study.specifying.rows import is_named, read_rows
 from workbench.study.specifying.specification import Specification
-from workbench.study.specifying.toml_text import parse_value
 
 _SOURCES = ("files", "graphs", "set", "rows")
 _NOT_FACTORS = (*_SOURCES, "count", "reference")
 _FRESH_A_COMBINATION = 10
+_VALUES = {"best_known", "printed"}
 
 
 class Instance(NamedTuple):
@@ -53,6 +52,8 @@ class _Source(NamedTuple):
     origin: str
     path: Path
     fields: dict[str, Any]
+    #: The columns of a named benchmark's row.
+    cells: Mapping[str, str] = {}
 
 
 def count_instances(study: Specification) -> int:
@@ -72,7 +73,7 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     read_in = []
     for group in groups:
         sources = _sources(group, study.folder)
-        references = References(group, study.folder) if "reference" in group else None
+        references = _references(group, sources, study.folder)
         copies = [str(copy) for copy in range(1, _count(group) + 1)]
         own = list(_instances(group, sources, copies, factors, study, references))
         if references:
@@ -89,6 +90,21 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     held_out = _held_out(study, read_in) if study.confirmation and read_in else []
     names = {item.name for item in held_out}
     return [item for item in instances if item.name not in names], generated + held_out
+
+
+def _references(group: dict[str, Any], sources: list[_Source], folder: Path) -> References | None:
+    """A named benchmark brings its best known values, unless the study changes its lines."""
+    column = group.get("reference")
+    if sources and all(source.cells for source in sources):
+        stated = {source.fields.get("problem", DEFAULT_PROBLEM) for source in sources}
+        changes = {k for k, v in _options(group).items() if k != "problem" or stated != {str(v)}}
+        if column is None and not changes and "best_known" in sources[0].cells:
+            column = "best_known"
+        if isinstance(column, str) and not Path(column).suffix:
+            refuse_unknown("reference of these rows:", [column], _VALUES & sources[0].cells.keys())
+            rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
+            return RowValues(rows, f"the {column.replace('_', ' ')} values of {group['rows']}")
+    return None if column is None else References(group, folder)
 
 
 def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
@@ -190,7 +206,10 @@ def _lines(
 
 
 def _sources(group: dict[str, Any], folder: Path) -> list[_Source]:
-    if len(given := [key for key in _SOURCES if key in group]) > 1:
+    given = [key for key in _SOURCES if key in group]
+    if given == ["graphs", "rows"]:
+        return _on_graphs(group, folder)
+    if len(given) > 1:
         raise InputError(f"[instances] takes only one of {listing(given)}")
     if not given:
         return []
@@ -203,12 +222,25 @@ def _sources(group: dict[str, Any], folder: Path) -> list[_Source]:
         return _files(names, folder)
     available = installed()
     if kind == "rows":
-        rows = [row for name in names for row in _rows(folder / name)]
-    elif kind == "set":
-        rows = [(graph, {}) for name in names for graph in set_members(name, available)]
-    else:
-        rows = [(name, {}) for name in names]
-    return [_Source(graph, find_graph(graph, available), fields) for graph, fields in rows]
+        return [
+            _Source(
+                graph, find_graph(graph, available), fields, cells if is_named(name, folder) else {}
+            )
+            for name in names
+            for graph, fields, cells in read_rows(name, folder)
+        ]
+    if kind == "set":
+        names = [graph for name in names for graph in set_members(name, available)]
+    return [_Source(graph, find_graph(graph, available), {}) for graph in names]
+
+
+def _on_graphs(group: dict[str, Any], folder: Path) -> list[_Source]:
+    """Keep the rows of some graphs."""
+    rows = _sources({"rows": group["rows"]}, folder)
+    given = group["graphs"] if isinstance(group["graphs"], list) else [group["graphs"]]
+    wanted = [graph_name(str(name)) for name in given]
+    refuse_unknown("graph of these rows:", wanted, (graph_name(row.origin) for row in rows))
+    return [row for row in rows if graph_name(row.origin) in wanted]
 
 
 def _files(patterns: list[str], folder: Path) -> list[_Source]:
@@ -220,15 +252,3 @@ def _files(patterns: list[str], folder: Path) -> list[_Source]:
         found |= {Path(name).as_posix(): folder / name for name in names}
     stems = Counter(path.stem for path in found.values())
     return [_Source(p.stem if stems[p.stem] == 1 else name, p, {}) for name, p in found.items()]
-
-
-def _rows(path: Path) -> list[tuple[str, dict[str, Any]]]:
-    """Read a CSV file with a `graph` column; columns named like fields of a line set those."""
-    with naming(path):
-        rows = list(csv.DictReader(decode(read_bytes(path)).splitlines()))
-        if not rows or "graph" not in rows[0]:
-            raise InputError("needs a 'graph' column, commas between columns, and at least one row")
-    return [
-        (row["graph"], {key: parse_value(row[key]) for key in line_fields() if row.get(key)})
-        for row in rows
-    ]

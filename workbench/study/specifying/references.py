@@ -12,6 +12,7 @@ from workbench.files.sheets.grid import cell_text, header_position, read_sheets
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
 from workbench.lines import Line
+from workbench.study.specifying.rows import located
 
 _NAMING = ("instance", "graph", "file", "name")
 _VALUE = re.compile(r"(?i)reference|best.*|optim.*|bks|objective")
@@ -88,7 +89,7 @@ def _file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str 
     elif isinstance(given, str) and ((folder / given).is_file() or Path(given).suffix):
         return folder / given, None
     elif isinstance(given, str) and isinstance(group.get("rows"), str):
-        return folder / group["rows"], given
+        return located(group["rows"], folder), given
     raise InputError(
         "[instances] reference must be a file, a column of the one `rows` file, or "
         f'{{file = "best.csv", column = "cost"}}, not {given!r}'
@@ -110,3 +111,16 @@ def _value_column(names: list[str], key: int, chosen: str | None) -> str:
             'reference = {file = "...", column = "..."}'
         )
     return fitting[0]
+
+
+class RowValues(References):
+    """The values that a named benchmark has for each graph and its fields."""
+
+    def __init__(self, rows: list[tuple[str, dict[str, Any], str]], source: str) -> None:
+        self.source = source
+        self._unmatched = []
+        self._rows = {}
+        for graph, fields, value in rows:
+            if value:
+                telling = {name: fields[name] for name in _FIELDS if name in fields}
+                self._rows.setdefault(_key(graph), []).append((float(value), telling))

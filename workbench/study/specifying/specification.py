@@ -18,9 +18,12 @@ from workbench.study.specifying.problems import importable_name
 from workbench.study.specifying.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
-_TABLES = ("instances", "solver", "budget", "race", "confirmation", "report")
+_TABLES = (
+    *("instances", "solver", "budget", "confirmation", "report"),
+    *("race", "fractional", "response-surface", "tune"),
+)
 _COMPLETING_KEYS = {
-    "solver": ("name", "command"),
+    "solver": ("name", "command", "calibrated_in"),
     "instances": ("problem", "files", "graphs", "set", "rows"),
 }
 _EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
@@ -49,6 +52,20 @@ class Budget(Settings):
 class Race(Settings):
     first_test: Annotated[int, Field(ge=2)] = 3
     alpha: Significance = 0.05
+
+
+class Fractional(Settings):
+    #: At 3 main effects are apart from each other; at 4, from interactions; at 5, those too.
+    resolution: Annotated[int, Field(ge=3)] = 4
+
+
+class ResponseSurface(Settings):
+    #: The first has its axial points on the faces of the cube; the second is rotatable.
+    kind: Literal["central-composite", "inscribed", "box-behnken"] = "central-composite"
+
+
+class Tune(Settings):
+    runs: PositiveInt = 2000
 
 
 class Confirmation(Settings):
@@ -84,7 +101,7 @@ class _Head(Settings):
     description: str = ""
     seed: NonNegativeInt = 1
     replications: PositiveInt = 1
-    design: Literal["full", "race"] = "full"
+    design: Literal["full", "race", "orthogonal", "fractional", "response-surface", "tune"] = "full"
 
 
 @dataclass(frozen=True)
@@ -97,6 +114,9 @@ class Specification:
     race: Race
     report: Report
     confirmation: Confirmation | None
+    fractional: Fractional
+    surface: ResponseSurface
+    tune: Tune
 
     def groups(self, table: str) -> list[dict[str, Any]]:
         """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
@@ -165,11 +185,14 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
         Race.parse(tables["race"], "[race] key"),
         report,
         confirmation if "confirmation" in data else None,
+        Fractional.parse(tables["fractional"], "[fractional] key"),
+        ResponseSurface.parse(tables["response-surface"], "[response-surface] key"),
+        Tune.parse(tables["tune"], "[tune] key"),
     )
 
 
 def _may_report_more(solver: Mapping[str, Any]) -> bool:
-    return "command" in solver or ":" in str(solver.get("name"))
+    return "name" not in solver or "command" in solver or ":" in str(solver.get("name"))
 
 
 def _groups(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:

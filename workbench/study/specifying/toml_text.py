@@ -67,7 +67,7 @@ def parse_overrides(overrides: Overrides) -> dict[str, Any]:
 def split_overrides(overrides: Iterable[str] | str | None) -> list[str]:
     """Return one "key=value" text for each override."""
     if isinstance(overrides, str):
-        overrides = re.split(r"[;,\s]\s*(?=[A-Za-z_][\w.]*\s*=(?![^{]*}))", overrides)
+        overrides = re.split(r"[;,\s]\s*(?=[A-Za-z_][\w.-]*\s*=(?![^{]*}))", overrides)
     if not isinstance(overrides, Iterable | None):
         raise InputError(f"overrides must be KEY=VALUE text or a mapping, not {overrides!r}")
     return [item for item in map(str, overrides or ()) if item.strip()]

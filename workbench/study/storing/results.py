@@ -13,6 +13,7 @@ from workbench.markup import facts_html, facts_text
 from workbench.problems import line_from_data
 from workbench.search.budget import Outcome, Search, TracePoint
 from workbench.search.result import Result, checked_result, deviation
+from workbench.study.designing.ranges import Range
 from workbench.study.specifying.instances import graphs_of
 from workbench.study.specifying.measures import MEASURED, measure_stored, stored_balance
 from workbench.study.specifying.specification import Specification, specification_of
@@ -66,9 +67,40 @@ class StudyResults:
     @cached_property
     def verdicts(self) -> "Verdicts":
         """The tests across instances, with `effects` and the `recommended` setting."""
+        from workbench.study.analysing.fitted_verdicts import SurfaceVerdicts, TuningVerdicts
         from workbench.study.analysing.verdicts import Verdicts
 
-        return Verdicts(self)
+        kinds = {"response-surface": SurfaceVerdicts, "tune": TuningVerdicts}
+        return kinds.get(self.specification.head.design, Verdicts)(self)
+
+    def recommended_solver(self) -> dict[str, Any]:
+        """Return the recommended setting as a [solver] table; empty if there is none."""
+        if not self.verdicts.recommended:
+            return {}
+        with open_store(self.folder) as store:
+            description = store.descriptions()[self.provenance["design"]]
+        if "recommended" not in description:
+            raise InputError(f"run the study in {self.folder} once more, to record its setting")
+        return description["recommended"]
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The range of each factor that was given as one."""
+        return {name: Range(*given) for name, given in self._description.get("ranges", {}).items()}
+
+    @property
+    def best_known(self) -> dict[str, float]:
+        """The reference of each instance for which the study gives one."""
+        instances = self._description["instances"]
+        return {item["name"]: item["reference"][0] for item in instances if item.get("reference")}
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """Each instance's number of tasks."""
+        with open_store(self.folder) as store:
+            texts = store.line_texts()
+        instances = self._description["instances"]
+        return {item["name"]: len(json.loads(texts[item["digest"]])["tasks"]) for item in instances}
 
     @cached_property
     def confirmation(self) -> "StudyResults | None":
@@ -237,6 +269,8 @@ def _load(store: Store, folder: Path, number: int) -> StudyResults | None:
         by_setting = {setting: role for role, setting in reversed(roles.items())}
         table["role"] = [by_setting.get(setting, "other") for setting in runs["setting"]]
     study = specification_of(description["specification"], folder)
+    if study.head.design == "tune":
+        table["trial"] = runs["setting"] + 1
     table = _with_reported(table, runs["key"], store.details(number, "reported"), study)
     results = StudyResults(
         folder=folder,
@@ -259,7 +293,7 @@ def _with_reported(
 
     if texts:
         reported = pd.DataFrame([json.loads(texts.get(key, "{}")) for key in keys], table.index)
-        taken = {*table, *MEASURED, "role", "setting", "dropped_after"}
+        taken = {*table, *MEASURED, "role", "setting", "dropped_after", "trial"}
         table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
     response = study.report.response
     if response not in (*table, *MEASURED):

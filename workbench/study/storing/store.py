@@ -183,8 +183,18 @@ class Store:
         with self.connection as database:
             database.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
-    def restart_race(self, design: int) -> None:
-        """Forget a race's course, which a retried run can change. Its runs stay."""
+    def describe(self, design: int, description: dict[str, Any]) -> None:
+        """Replace what is kept of a design, as tuning adds its settings one by one."""
+        with self.connection as database:
+            query = "UPDATE designs SET description = ? WHERE id = ?"
+            database.execute(query, (json.dumps(description), design))
+
+    def note_recommendation(self, design: int, solver: dict[str, Any]) -> None:
+        """Keep the recommended setting as a [solver] table, for other studies to use."""
+        self.describe(design, self.descriptions()[design] | {"recommended": solver})
+
+    def forget_course(self, design: int) -> None:
+        """Forget which runs a race or a tuning chose, as a retried one can change that."""
         with self.connection as database:
             database.execute("DELETE FROM cells WHERE design = ?", (design,))
             database.execute("UPDATE designs SET dropped = NULL WHERE id = ?", (design,))

@@ -1,0 +1,86 @@
+"""The comparison of algorithms, for a study or for a table from anywhere."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench import plots
+from workbench.errors import listing
+from workbench.files.exports import unguard
+from workbench.plots.contests import Course, mean_convergence
+from workbench.reports.page import Page
+from workbench.stats.contest import Contest
+from workbench.study import StudyResults
+from workbench.study.storing.folder import as_path
+
+
+class AlgorithmsReport:
+    """Reads the runs.csv that `workbench compare --out` leaves beside it."""
+
+    def __init__(self, table: str, options: dict[str, Any], out: str) -> None:
+        names = dict.fromkeys(("instance", "algorithm", "graph"), unguard)
+        runs = pd.read_csv(as_path(table, "table"), converters=names)
+        runs.attrs["group_name"] = options.get("group")
+        units = dict(zip(runs["instance"], runs.pop("graph"), strict=True))
+        settings = {key: value for key, value in options.items() if key != "group"}
+        self.contest = Contest(runs, units=units, **settings)
+        self.page = Page(as_path(out, "out").resolve())
+
+    def answer(self) -> None:
+        self.page.heading("Comparison of algorithms", level=1)
+        show_contest(self.page, self.contest)
+
+
+def show_contest(page: Page, contest: Contest) -> None:
+    page.highlight(*contest.findings)
+    page.table(contest.summary, "algorithms")
+    page.bullets(contest.notes)
+    if contest.mean_rpd:
+        page.figure(plots.mean_rpd(contest), "mean-rpd")
+    page.heading("By instance")
+    page.say("The best of each row is in bold.")
+    page.table(contest.by_instance, "by-instance", most=30)
+    if contest.by_group is not None:
+        page.table(contest.by_group, "by-group")
+    page.heading("Ranks and pairs")
+    if contest.critical_difference:
+        page.figure(plots.critical_difference(contest), "critical-difference")
+        page.say(
+            "A bar joins algorithms that Nemenyi's test cannot tell apart. Wilcoxon's test, below, "
+            "also weighs how large the differences are, and often shows more. Wins are those of a."
+        )
+    page.table(contest.pairs.rename(columns={"p_holm": "p (Holm)"}), "pairs")
+    if contest.mean_rpd:
+        page.heading("Performance profile")
+        page.figure(plots.performance_profile(contest), "performance-profile")
+
+
+def show_convergence(page: Page, contest: Contest, results: StudyResults) -> None:
+    """Average the stored traces, as RPD from each instance's reference."""
+    page.heading("Convergence")
+    traces = results.traces()
+    runs = contest.runs[contest.runs["base"] != 0]
+    traceless = {name for row, name in runs["algorithm"].items() if not traces[row]}
+    if traceless:
+        page.say(
+            f"Left out, as some of their runs have no trace of the objective: "
+            f"{listing(sorted(traceless))}. Release 0.1.0 stored no traces."
+        )
+    for effort in ("seconds", "evaluations"):
+        courses: dict[str, list[Course]] = {name: [] for name in contest.algorithms}
+        for row, name, base in runs[["algorithm", "base"]].itertuples():
+            if name not in traceless:
+                end = results.table[effort].iloc[row]
+                efforts = np.array([*(getattr(point, effort) for point in traces[row]), end], float)
+                values = np.array([point.value for point in (*traces[row], traces[row][-1])])
+                courses[name].append((np.maximum.accumulate(efforts), 100 * (values / base - 1)))
+        for name, own in courses.items():
+            if not all(efforts[-1] > 0 for efforts, _ in own):  # It does not count this effort.
+                courses[name] = []
+        if any(courses.values()):
+            page.figure(mean_convergence(courses, effort), f"convergence-by-{effort}")
+    page.say(
+        "A curve begins once all its runs have a line, and a dot marks the end of the longest. "
+        "What an evaluation is differs between solvers, so time is the fairer axis."
+    )

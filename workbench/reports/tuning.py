@@ -1,0 +1,59 @@
+"""The report of tuning. Its trials followed their results, so it tests nothing on them."""
+
+from workbench import plots
+from workbench.plots.designs import tuning_progress
+from workbench.reports.study import StudyReport, setting_text
+from workbench.study.analysing.fitted_verdicts import TuningVerdicts
+
+
+class TuningReport(StudyReport):
+    """Recommends the best trial, and takes its gain from the confirmation alone."""
+
+    _designs = ("tune",)
+
+    @property
+    def _verdicts(self) -> TuningVerdicts:
+        verdicts = self.results.verdicts
+        assert isinstance(verdicts, TuningVerdicts)
+        return verdicts
+
+    def answer(self) -> None:
+        self.title()
+        trials = self._verdicts.trials
+        best = self._verdicts.recommended
+        unconfirmed = "Its gain is unknown. Add a [confirmation] table to measure it."
+        findings = ["There is nothing to recommend."]
+        if best:
+            findings = [
+                f"Recommended: {setting_text(best)}.",
+                f"It is the best of {len(trials):,} trials, so its own score flatters it.",
+                *(self.confirmed() or [unconfirmed]),
+            ]
+        self.page.highlight(*findings)
+        means = trials.iloc[:, -1].rename(self.results.response)
+        self.page.figure(tuning_progress(means, self.study.report.minimise), "progress")
+        self.page.bullets([self.reference(), self.effort()])
+        self.page.summary(self.gaps(), "\n".join(findings), self._verdicts.importance)
+
+    def importance(self) -> None:
+        """Show how much of the trials' differences each parameter accounts for."""
+        verdicts = self._verdicts
+        self.page.table(verdicts.importance, "importance")
+        if verdicts.surface:
+            self.page.say(
+                "This is the share of the differences between trials that a quadratic fit loses "
+                "without the parameter. What the shares leave over is noise, or overlap."
+            )
+            self.page.figure(plots.contours(verdicts.surface), "contours")
+            self.page.say("Dots are trials, and the star is the fit's best point.")
+        elif verdicts.ranges:
+            self.page.say(f"Ranges are left out, as {verdicts.obstacle}.")
+        else:
+            self.page.say(
+                "This is the share of the differences between trials that its levels explain."
+            )
+
+    def trials(self) -> None:
+        table = self._verdicts.trials
+        ranked = table.sort_values(table.columns[-1], ascending=self.study.report.minimise)
+        self.page.table(ranked, "trials", most=10)
