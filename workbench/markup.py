@@ -152,6 +152,8 @@ def table_html(table: "pd.DataFrame") -> str:
     """Lay out a table with numbers to the right and text to the left."""
     cells = table_cells(table)
     styles = ["text-align:right" if right else "text-align:left" for right in cells.numeric]
+    if len(cells.header) > 1:  # Such a table is wide, and scrolls.
+        styles = [f"{style};white-space:nowrap" for style in styles]
 
     def row_html(row: int, texts: list[str], tag: str) -> str:
         html = ""

@@ -89,7 +89,7 @@ def mean_convergence(
             continue
         first = max(efforts[0] for efforts, _ in runs)
         last = max(efforts[-1] for efforts, _ in runs)
-        grid = np.geomspace(max(first, last / 1e6, 1e-9), max(last, 1e-9), 200)
+        grid = np.geomspace(max(first, last / 1e5, 1e-9), max(last, 1e-9), 200)
         places = (np.searchsorted(efforts, grid * (1 + 1e-9), "right") - 1 for efforts, _ in runs)
         means = np.mean([values[at] for (_, values), at in zip(runs, places, strict=True)], axis=0)
         _steps(ax, grid, means, place, name)

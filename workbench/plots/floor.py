@@ -13,7 +13,7 @@ from workbench.plots.balances import solved
 from workbench.plots.style import GREY, INK, axes, literal, styled, tint
 from workbench.search.result import Result
 
-_MOST_STATIONS = 60
+MOST_STATIONS = 60
 _LETTERS_A_ROW = 11
 _MOST_ROWS = 4
 
@@ -23,8 +23,8 @@ def floor_plan(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the conveyor, straight or as a U, with each station's tasks and work."""
     balance, measures = solved(result)
     stations = measures.stations
-    if stations > _MOST_STATIONS:
-        raise InputError(f"a floor plan has room for {_MOST_STATIONS} stations; draw a Gantt chart")
+    if stations > MOST_STATIONS:
+        raise InputError(f"a floor plan has room for {MOST_STATIONS} stations; draw a Gantt chart")
     legs = result.line.legs(balance)
     heights = [1.0, -1.0][: len(legs)]
     ax = axes(ax, 2.2 + 0.95 * stations, 1.2 + 1.1 * len(legs))

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from workbench.errors import InputError
 from workbench.lines import Line
 from workbench.plots.balances import gantt
-from workbench.plots.floor import floor_plan
+from workbench.plots.floor import MOST_STATIONS, floor_plan
 from workbench.plots.precedence import precedence
 from workbench.search.result import Result
 
@@ -15,7 +15,8 @@ _PICTURES = {"gantt": gantt, "floor_plan": floor_plan}
 def plot(subject: Line | Result, ax: Axes | None = None) -> Axes:
     """Draw a line's precedence graph, or a result's Gantt chart or floor plan."""
     if isinstance(subject, Result):
-        return _PICTURES[subject.line.picture](subject, ax)
+        fits_a_floor = (subject.stations or 0) <= MOST_STATIONS
+        return _PICTURES[subject.line.picture if fits_a_floor else "gantt"](subject, ax)
     if isinstance(subject, Line):
         return precedence(subject, ax)
     raise InputError(f"plot draws a line or a result, not {type(subject).__name__}")

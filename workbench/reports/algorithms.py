@@ -39,8 +39,9 @@ def show_contest(page: Page, contest: Contest) -> None:
     if contest.mean_rpd:
         page.figure(plots.mean_rpd(contest), "mean-rpd")
     page.heading("By instance")
-    page.say("The best of each row is in bold.")
-    page.table(contest.by_instance, "by-instance", most=30)
+    page.say(f"This is the mean {contest.response}, with the best of each row in bold.")
+    page.table(contest.by_instance_in_short, "by-instance-short", most=30)
+    page.table(contest.by_instance, "by-instance", fold="The full table")
     if contest.by_group is not None:
         page.table(contest.by_group, "by-group")
     page.heading("Ranks and pairs")

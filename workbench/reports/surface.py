@@ -35,11 +35,12 @@ class SurfaceReport(StudyReport):
         ]
         remarks = [f"There is no fit: {verdicts.obstacle}."]
         if surface:
-            shown = [name for name, verdict in verdicts.effects.items() if verdict == "shown"]
-            findings.append(
-                f"Across {len(set(self.results.graphs.values())):,} instances, an effect is shown "
-                f"for {listing(shown) or 'no factor'}."
-            )
+            count = len(set(self.results.graphs.values()))
+            by_verdict: dict[str, list[str]] = {}
+            for name, verdict in verdicts.effects.items():
+                by_verdict.setdefault(verdict, []).append(name)
+            parts = [f"{verdict} for {listing(names)}" for verdict, names in by_verdict.items()]
+            findings.append(f"Across {count:,} instances, an effect is {', and '.join(parts)}.")
             remarks = [*surface.findings, *surface.notes]
         findings += self.confirmed()
         self.page.highlight(*findings)

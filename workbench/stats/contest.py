@@ -131,6 +131,16 @@ class Contest(Shown):
         return self._paper_table(front, figures, ["value", "best", "mean"])
 
     @cached_property
+    def by_instance_in_short(self) -> pd.DataFrame:
+        """The same with only the mean of each algorithm, which fits a page."""
+        full = self.by_instance
+        kept = [name for name in full if not name[0] or name[1] in ("mean", "value")]
+        table = full[kept].set_axis([upper or lower for upper, lower in kept], axis=1)
+        bold = ((row, column[0]) for row, column in full.attrs[BOLD] if column in kept)
+        table.attrs = {BOLD: frozenset(bold)}
+        return table
+
+    @cached_property
     def by_group(self) -> pd.DataFrame | None:
         """The mean RPD and time for each group of instances, such as each size."""
         if "group" not in self.runs:

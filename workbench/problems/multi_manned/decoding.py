@@ -5,7 +5,8 @@ import numpy as np
 from workbench.lines import Balance
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of
-from workbench.problems.multi_manned.decoder import Decoder, decode, decode_cost, new_decoder
+from workbench.problems.multi_manned.decoder import Decoder, decode, new_decoder
+from workbench.problems.multi_manned.lane_decoder import Lanes, decode_rows, new_lanes
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.rules import (
     DYNAMIC_RULES,
@@ -27,11 +28,13 @@ class CompiledDecoding(Decoding):
         self._arrays, prices = arrays_of(line)
         self._worker_choice = options.worker_choice
         self._decoder = new_decoder(self._arrays, options.worker_choice)
+        self._lanes = new_lanes(line)
         self.unit = prices.unit
 
     def costs(self, orders: np.ndarray) -> np.ndarray:
         costs = np.empty(len(orders))
-        _decode_each(self._arrays, self._decoder, orders, costs)
+        rows = np.arange(len(orders), dtype=np.uint32)
+        _decode_all(self._arrays, self._decoder, self._lanes, orders, rows, costs)
         return costs
 
     def balance(self, order: np.ndarray) -> Balance:
@@ -48,6 +51,7 @@ class CompiledDecoding(Decoding):
 
 
 @kernel
-def _decode_each(line: Arrays, decoder: Decoder, orders: np.ndarray, costs: np.ndarray) -> None:
-    for row in range(len(orders)):
-        costs[row] = decode_cost(line, decoder, orders[row])
+def _decode_all(
+    line: Arrays, decoder: Decoder, lanes: Lanes, orders: np.ndarray, rows: np.ndarray, costs: np.ndarray
+) -> None:
+    decode_rows(line, decoder, lanes, orders, rows, costs)

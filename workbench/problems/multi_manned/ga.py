@@ -2,21 +2,23 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of, objective_reader
 from workbench.problems.multi_manned.decoder import (
     Decoder,
     WorkerChoice,
     decode,
-    decode_cost,
     new_decoder,
 )
+from workbench.problems.multi_manned.lane_decoder import Lanes, decode_rows, new_lanes
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.rules import priority_lists
 from workbench.search.budget import Outcome, Search
 from workbench.search.general import genetic
 from workbench.search.general.genetic import UNKNOWN, Population
-from workbench.search.kernels.compiled import kernel
+from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.tally import Tally, run_in_slices, spent
 
 
@@ -27,6 +29,9 @@ class Parameters(genetic.Parameters):
 class _Run(NamedTuple):
     line: Arrays
     decoder: Decoder
+    lanes: Lanes
+    #: Room for the rows that are to be decoded.
+    pending: np.ndarray
     population: Population
     tally: Tally
 
@@ -39,7 +44,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
         seeds = priority_lists(line, parameters.worker_choice, search)
     population = genetic.new_population(len(line.graph), parameters, seeds, search)
     decoder = new_decoder(arrays, parameters.worker_choice)
-    run = _Run(arrays, decoder, population, population.tally)
+    run = _Run(arrays, decoder, new_lanes(line), population.batch.copy(), population, population.tally)
     run_in_slices(search, _evolve, run, objective_reader(line))
     with search.untimed():
         decode(arrays, decoder, population.best)
@@ -51,11 +56,24 @@ def _evolve(run: _Run, batches: int) -> bool:
     population = run.population
     for _ in range(batches):
         count = genetic.propose(population)
-        for row in population.batch[:count]:
-            if population.costs[row] == UNKNOWN:
-                population.costs[row] = decode_cost(run.line, run.decoder, population.pool[row])
-            genetic.count_in(population, row)
-            if spent(run.tally):
-                return False
+        # On a large line the children go a few at a time, so that a time limit can cut in.
+        at_once = count if len(run.lanes.places) else 1
+        for first in range(0, count, max(1, at_once)):
+            batch = population.batch[first : first + at_once]
+            _decode_the_unknown(run, batch)
+            for row in batch:
+                genetic.count_in(population, row)
+                if spent(run.tally):
+                    return False
         genetic.conclude(population)
     return True
+
+
+@step
+def _decode_the_unknown(run: _Run, batch: np.ndarray) -> None:
+    costs = run.population.costs
+    unknown = 0
+    for row in batch:
+        run.pending[unknown] = row
+        unknown += int(costs[row] == UNKNOWN)
+    decode_rows(run.line, run.decoder, run.lanes, run.population.pool, run.pending[:unknown], costs)
