@@ -27,7 +27,8 @@ def alternate(
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
 
-    `new_heuristic` makes one thread's job. `reach` is the number of tasks on which CP-SAT is of
+    `new_heuristic` makes the job of a thread, of which there are two or more.
+    `reach` is the number of tasks on which CP-SAT is of
     use within 10 s. On lines far beyond it, the heuristics get all the time.
     """
     tasks = len(incumbent.line.graph)
@@ -35,7 +36,7 @@ def alternate(
         _try_each(incumbent, models, incumbent.remaining)
     if not incumbent.remaining or incumbent.search.solver == "cpsat":
         return
-    jobs = [new_heuristic(stream) for stream in range(available_cores())]
+    jobs = [new_heuristic(stream) for stream in range(max(2, available_cores()))]
     seconds = incumbent.remaining
     size = tasks / reach
     if size <= _ALWAYS_WITHIN_REACH or _SECONDS_AT_FULL_REACH * size**3 <= seconds:

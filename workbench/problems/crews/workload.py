@@ -1,5 +1,6 @@
 """Multi-manned and crowded lines in one form, and the bounds on their stations."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,15 +41,35 @@ def earliest_stations(graph: Graph, load: Workload) -> np.ndarray:
     cannot be done faster than by full crews.
     """
     times = load.times[0].tolist()
-    cycle = load.cycle
-    by_work = (positional_weights(graph.reversed, times) - 1) // (cycle * len(load.times))
-    ends = [(0, 0)] * len(graph)
+    by_work = (positional_weights(graph.reversed, times) - 1) // (load.cycle * len(load.times))
+    return earliest_starts(graph, times, load.cycle, np.maximum(by_work, 0))[0]
+
+
+def earliest_starts(
+    graph: Graph, times: list[int], cycle: int, lowest: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each task's first station, given the `lowest` allowed, and its first start there."""
+    ends = [(station, 0) for station in lowest.tolist()]
     for task in graph.order:
-        before = [ends[other] for other in graph.predecessors[task]]
-        station, start = max([(max(0, int(by_work[task])), 0), *before])
+        station, start = max([ends[task], *(ends[other] for other in graph.predecessors[task])])
         fits = start + times[task] <= cycle
         ends[task] = (station, start + times[task]) if fits else (station + 1, times[task])
-    return np.array([station for station, _ in ends])
+    stations, finishes = np.array(ends).T.copy()
+    return stations, finishes - times
+
+
+def longest_chains(
+    graph: Graph, times: np.ndarray, each_task: Callable[[], None] = lambda: None
+) -> np.ndarray:
+    """Return the longest chain from each task (column) to each (row); negative if there is none."""
+    chains = np.empty((len(graph), len(graph)), np.int64)
+    for task in graph.order:
+        each_task()
+        chains[task] = -(2**60)
+        for other in graph.predecessors[task]:
+            np.maximum(chains[task], chains[other] + times[task], out=chains[task])
+        chains[task, task] = times[task]
+    return chains
 
 
 class Windows:

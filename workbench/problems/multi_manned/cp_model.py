@@ -4,32 +4,43 @@ Each worker is known by their leader: the best-paid of their tasks. That leaves 
 workers or stations, and makes the cost a plain sum over leaders.
 """
 
+from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench.problems.crews.schedule import Schedule
-from workbench.problems.crews.workload import Windows, Workload, schedule_cost
+from workbench.problems.crews.workload import Windows, Workload, longest_chains, schedule_cost
+from workbench.problems.multi_manned.bound.tree import Part
 from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
 
+_MOST_PARTS = 500
+
 
 def formulate(
     load: Workload,
     windows: Windows,
     stations: int,
+    parts: Sequence[Part],
     incumbent: Incumbent[Schedule],
     model: "CpModel",
 ) -> Formulation:
-    """Model the lines of up to `stations` stations."""
+    """Model the lines of up to `stations` stations, or those in the parts that the bound leaves."""
+    is_cut_down = bool(parts) and all(part.limits for part in parts)
+    if is_cut_down:
+        stations = max(part.stations for part in parts)
     line = _Model(model, incumbent, load, windows, stations)
     line.keep_precedence()
     line.give_each_task_a_leader()
     line.limit_crews()
     line.need_leaders_for_the_work()
+    if is_cut_down:
+        line.keep_within(parts)
     return Formulation([line.length, *line.leads], line.read)
 
 
@@ -72,7 +83,7 @@ class _Model:
     def give_each_task_a_leader(self) -> None:
         model = self.model
         times = self.load.times[0]
-        chains = _chains(times, self.incumbent)
+        chains = longest_chains(self.graph, times, partial(keep_building, self.incumbent))
         for rank, leader in enumerate(self.by_pay):
             keep_building(self.incumbent)
             # The least time in which one worker can do both the leader and another task.
@@ -119,6 +130,44 @@ class _Model:
                     sum(self.leads[other] for other in self.by_pay[: rank + 1]) >= needed
                 )
 
+    def keep_within(self, parts: Sequence[Part]) -> None:
+        """The line lies in one of the parts. Of very many, only their hull is modelled."""
+        model = self.model
+        chosen = [model.new_bool_var("") for _ in parts] if len(parts) <= _MOST_PARTS else []
+        if chosen:
+            model.add_exactly_one(chosen)
+
+        def limit(value: Any, lows: list[int], highs: list[int]) -> None:
+            hull = min(lows), max(highs)
+            model.add_linear_constraint(value, *hull)
+            for is_chosen, low, high in zip(chosen, lows, highs, strict=False):
+                if (low, high) != hull:
+                    model.add_linear_constraint(value, low, high).only_enforce_if(is_chosen)
+
+        counts = [part.stations for part in parts]
+        limit(self.length, counts, counts)
+        limits = [part.limits for part in parts if part.limits]
+        for task, station in enumerate(self.station):
+            keep_building(self.incumbent)
+            limit(
+                station,
+                [int(own.places.first[task]) for own in limits],
+                [int(own.places.last[task]) for own in limits],
+            )
+        pay = self.load.pay
+        workers: Any = 0
+        for level, amount in enumerate(np.unique(pay)[::-1]):
+            above = workers
+            workers = model.new_int_var(0, len(pay), "")
+            model.add(
+                workers == above + sum(self.leads[task] for task in np.flatnonzero(pay == amount))
+            )
+            limit(
+                workers,
+                [int(own.fewest[level]) for own in limits],
+                [int(own.most[level]) for own in limits],
+            )
+
     def read(self, value: Any) -> tuple[int, Schedule]:
         station, start = (
             np.array([value(v) for v in group]) for group in (self.station, self.start)
@@ -131,16 +180,3 @@ class _Model:
             worker[task] = crew.setdefault(leader, len(crew))
         schedule = Schedule(station, worker, start)
         return schedule_cost(self.load, schedule), schedule
-
-
-def _chains(times: np.ndarray, incumbent: Incumbent[Schedule]) -> np.ndarray:
-    """Return the longest chain from each task (column) to each (row); negative if there is none."""
-    graph = incumbent.line.graph
-    chains = np.empty((len(graph), len(graph)), np.int64)
-    for task in graph.order:
-        keep_building(incumbent)
-        chains[task] = -(2**60)
-        for other in graph.predecessors[task]:
-            np.maximum(chains[task], chains[other] + times[task], out=chains[task])
-        chains[task, task] = times[task]
-    return chains

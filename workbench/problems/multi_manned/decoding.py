@@ -52,6 +52,11 @@ class CompiledDecoding(Decoding):
 
 @kernel
 def _decode_all(
-    line: Arrays, decoder: Decoder, lanes: Lanes, orders: np.ndarray, rows: np.ndarray, costs: np.ndarray
+    line: Arrays,
+    decoder: Decoder,
+    lanes: Lanes,
+    orders: np.ndarray,
+    rows: np.ndarray,
+    costs: np.ndarray,
 ) -> None:
     decode_rows(line, decoder, lanes, orders, rows, costs)

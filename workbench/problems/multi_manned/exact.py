@@ -1,5 +1,6 @@
 """`auto` and `cpsat` for multi-manned lines."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,6 +14,8 @@ from workbench.problems.crews.workload import Windows, Workload, new_workload, s
 from workbench.problems.multi_manned import cp_model
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of, most_stations, wage_bound
 from workbench.problems.multi_manned.beam import Beam
+from workbench.problems.multi_manned.bound.program import warm_up
+from workbench.problems.multi_manned.bound.tree import MOST_TASKS, BoundTree
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.rules import best_of_rules
 from workbench.search.budget import NoParameters, Outcome, Search
@@ -26,10 +29,17 @@ _CP_REACH = 60
 _MOVES_A_TASK_AND_WIDTH = 10
 #: A beam's line is worth annealing even if it is a little dearer than the best.
 _TOLERANCE = 1.04
+_WIDTH_A_SECOND = 5000
+#: Rounded solutions of the bound's programs give the best lines, so each round repairs several.
+_REPAIRS = 4
+_MOVES_A_TASK_TO_REPAIR = 3000
 
 
 def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
-    """Beam searches give lines their shape, annealing refines them, and CP-SAT proves them."""
+    """Beam searches and the bound's programs give lines their shape, and annealing refines them.
+
+    CP-SAT then searches what the bound has left open.
+    """
     arrays, prices = arrays_of(line)
     incumbent: Incumbent[Schedule] = Incumbent(line, search, partial(balance_of, line), prices)
     incumbent.offer(*best_of_rules(line, search))
@@ -38,32 +48,64 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     windows = Windows(line.graph, load)
     incumbent.prove(windows.fewest_stations * arrays.station_cost + wage_bound(arrays))
 
+    tree = BoundTree(arrays, windows, incumbent)
+
     def formulate(model: "CpModel") -> Formulation:
         stations = max(windows.fewest_stations, most_stations(arrays, int(incumbent.cost) - 1))
-        return cp_model.formulate(load, windows, stations, incumbent, model)
+        return cp_model.formulate(load, windows, stations, tree.open_parts(), incumbent, model)
 
-    alternate(incumbent, partial(_heuristic, arrays, load, incumbent), [formulate], _CP_REACH)
+    def new_job(stream: int) -> Callable[[], None]:
+        improver = _Improver(arrays, load, incumbent, tree.rough_lines, stream)
+        if stream or len(line.graph) > MOST_TASKS:
+            return improver.run
+        with search.untimed():
+            warm_up()
+
+        def bound_then_improve() -> None:
+            tree.grow()
+            improver.run()
+
+        return bound_then_improve
+
+    alternate(incumbent, new_job, [formulate], _CP_REACH)
     return incumbent.outcome()
 
 
-def _heuristic(
-    arrays: Arrays, load: Workload, incumbent: Incumbent[Schedule], stream: int
-) -> Callable[[], None]:
-    beam = Beam(arrays, incumbent, stream)
-    annealer = Annealer(load, incumbent, stream)
+class _Improver:
+    """One thread's search for cheaper lines, in rounds that grow longer."""
 
-    def job() -> None:
+    def __init__(
+        self,
+        arrays: Arrays,
+        load: Workload,
+        incumbent: Incumbent[Schedule],
+        rough_lines: deque[Schedule],
+        stream: int,
+    ) -> None:
+        self._load = load
+        self._incumbent = incumbent
+        self._rough_lines = rough_lines
+        self._beam = Beam(arrays, incumbent, stream)
+        self._annealer = Annealer(load, incumbent, stream)
+
+    def run(self) -> None:
+        incumbent = self._incumbent
+        tasks = len(self._load.pay)
         halt = incumbent.halt_flag()
         width = 1.0
         # Many varied searches beat one wide one, so the width stops growing early.
-        widest = max(8, 5000 * incumbent.remaining / len(load.pay))
+        widest = max(8, _WIDTH_A_SECOND * incumbent.remaining / tasks)
         while incumbent.remaining:
-            moves = int(_MOVES_A_TASK_AND_WIDTH * width * len(load.pay))
-            if found := beam.search(int(width), incumbent.cost * _TOLERANCE):
-                incumbent.offer(schedule_cost(load, found), found)
-                annealer.improve(found, moves, halt)
+            moves = int(_MOVES_A_TASK_AND_WIDTH * width * tasks)
+            if found := self._beam.search(int(width), incumbent.cost * _TOLERANCE):
+                incumbent.offer(schedule_cost(self._load, found), found)
+                self._annealer.improve(found, moves, halt)
+            repairing = max(moves, min(_REPAIRS * moves, _MOVES_A_TASK_TO_REPAIR * tasks))
+            for _ in range(_REPAIRS):
+                if incumbent.remaining and self._rough_lines:
+                    rough = self._rough_lines[-1]
+                    self._rough_lines.rotate()
+                    self._annealer.improve(rough, repairing, halt)
             if incumbent.remaining:
-                annealer.improve(incumbent.best, moves, halt)
+                self._annealer.improve(incumbent.best, moves, halt)
             width = min(1.5 * width, widest)
-
-    return job

@@ -44,7 +44,9 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
         seeds = priority_lists(line, parameters.worker_choice, search)
     population = genetic.new_population(len(line.graph), parameters, seeds, search)
     decoder = new_decoder(arrays, parameters.worker_choice)
-    run = _Run(arrays, decoder, new_lanes(line), population.batch.copy(), population, population.tally)
+    run = _Run(
+        arrays, decoder, new_lanes(line), population.batch.copy(), population, population.tally
+    )
     run_in_slices(search, _evolve, run, objective_reader(line))
     with search.untimed():
         decode(arrays, decoder, population.best)

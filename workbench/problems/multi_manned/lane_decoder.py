@@ -37,9 +37,9 @@ from workbench.search.kernels.lanes import (
 UNPLACED = 2**14
 #: The place in the priority list of a task that is placed, or of none at all.
 _NOWHERE = HIGHEST
-#: A step's work grows with the tasks and the arcs. Above this, the lists go one by one.
-_MOST_WORK_A_LANE = 22
-#: What a step costs beside that, in the same unit.
+#: A step's work grows with the tasks, arcs and workers. It takes one more list in the lanes to pay
+#: for this much of it, as measured from 10 to 300 tasks.
+_WORK_A_LIST = 20
 _WORK_OF_A_WORKER = 3
 _TIME, _TOO_LATE, _PAY = range(3)
 _STATIONS, _WAGES, _CARRIED = range(3)
@@ -78,7 +78,7 @@ def lane_line(line: MultiMannedLine) -> LaneLine:
     graph = line.graph
     unit = gcd(*arrays.pay.tolist()) or 1
     work = len(graph) + len(graph.arcs) / 3 + _WORK_OF_A_WORKER * arrays.crew
-    fewest = 1 + int(work / _MOST_WORK_A_LANE)
+    fewest = 2 + int(work / _WORK_A_LIST)
     fits = max(arrays.cycle, arrays.pay.max() // unit) < UNPLACED and fewest < LANES * 2 // 3
     ancestors = [bits.bit_count() for bits in graph.reversed.descendants] if fits else []
     order = np.argsort(ancestors, kind="stable").tolist()
@@ -131,7 +131,9 @@ def decode_rows(
         totals = lanes.totals
         for lane in range(len(group)):
             wages = totals[_WAGES, lane] + UNPLACED * totals[_CARRIED, lane]
-            costs[group[lane]] = wages * lanes.line.pay_unit + totals[_STATIONS, lane] * line.station_cost
+            costs[group[lane]] = (
+                wages * lanes.line.pay_unit + totals[_STATIONS, lane] * line.station_cost
+            )
 
 
 @step
@@ -165,7 +167,9 @@ def _decode(lanes: Lanes, cycle: int, fill_first: bool) -> None:
     settled = steps = 0
     while anywhere(less(zero, left)):
         reach = lanes.line.within_reach[min(steps, tasks - 1)]
-        place, start, time, pay = _most_urgent(lanes, settled, reach, place, end, has_moved_on, earliest)
+        place, start, time, pay = _most_urgent(
+            lanes, settled, reach, place, end, has_moved_on, earliest
+        )
         has_moved_on = equal(place, everywhere(_NOWHERE))
         if fill_first:
             start = _start_of_an_open_worker(lanes, working, start, minus(everywhere(cycle), time))
@@ -190,7 +194,13 @@ def _decode(lanes: Lanes, cycle: int, fill_first: bool) -> None:
 
 @step
 def _most_urgent(
-    lanes: Lanes, settled: int, reach: int, last: Any, last_end: Any, has_moved_on: Any, earliest: Any
+    lanes: Lanes,
+    settled: int,
+    reach: int,
+    last: Any,
+    last_end: Any,
+    has_moved_on: Any,
+    earliest: Any,
 ) -> tuple[Any, Any, Any, Any]:
     """Return the place, start, time and pay of the task to do next.
 

@@ -1,0 +1,128 @@
+"""The column-generation bound, against exhaustive search and against CP-SAT."""
+
+from fractions import Fraction
+from functools import partial
+from itertools import combinations, count, permutations
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from tests.solvers.exhaustive import NUMBERS, awkward_line, optimum, tiny_line
+from workbench.problems.crews.schedule import balance_of
+from workbench.problems.crews.workload import Windows, new_workload
+from workbench.problems.multi_manned.arrays import arrays_of
+from workbench.problems.multi_manned.bound import pricing
+from workbench.problems.multi_manned.bound.program import LoadProgram
+from workbench.problems.multi_manned.bound.relations import Relations
+from workbench.problems.multi_manned.bound.tree import BoundTree
+from workbench.problems.multi_manned.rules import best_of_rules
+from workbench.search.budget import Search
+from workbench.search.exact.incumbent import Incumbent
+
+
+def bound_of(line, patience=None):
+    """Grow the tree beside a line so dear that it hides no false bound."""
+    arrays, prices = arrays_of(line)
+    search = Search("auto", seconds=60)
+    incumbent = Incumbent(line, search, partial(balance_of, line), prices)
+    incumbent.offer(*best_of_rules(line, search))
+    incumbent.score = 2 * incumbent.score + 1
+    incumbent.cost = int(incumbent.score / prices.unit) + 1
+    times = np.tile(arrays.times, (arrays.crew, 1))
+    load = new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+    tree = BoundTree(arrays, Windows(line.graph, load), incumbent)
+    looks = count()
+    tree._time_left = lambda: int(next(looks) < (patience or 1500))
+    tree.grow()
+    return incumbent.proven
+
+
+def true_score(data):
+    best = optimum(data)
+    workers, stations = divmod(best, 100)
+    tasks = len(data["tasks"])
+    return best if data["objective"] == "cost" else workers + Fraction(stations, tasks + 1)
+
+
+@pytest.mark.parametrize("kind", ["multi-manned", "time"])
+def test_it_never_exceeds_the_optimum_and_mostly_meets_it(kind):
+    lines = [tiny_line(kind, seed) for seed in range(200, 260)]
+    lines += [awkward_line(kind, numbers, seed) for numbers in NUMBERS for seed in range(8)]
+    met = 0
+    for data in lines:
+        best = true_score(data)
+        bound = bound_of(wb.read(data))
+        assert bound <= best
+        met += bound == best
+    assert met > 0.6 * len(lines)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_larger_lines_also_when_cut_short(seed):
+    options = {"objective": "time"} if seed % 4 == 0 else {"max_workers": 2 + seed % 3}
+    line = wb.generate("multi-manned", 15, 0.2 + seed / 12, seed, **options)
+    exact = wb.solve(line, "cpsat", seconds=60)
+    assert exact.status == "optimal"
+    bounds = [bound_of(line, patience) for patience in (1, 3, 8, 20, 50, 150, 1000)]
+    assert bounds == sorted(bounds)
+    assert 0.95 * exact.measures.score <= bounds[-1] <= exact.measures.score
+
+
+def test_it_holds_for_prices_that_are_wrong(monkeypatch):
+    random = np.random.default_rng(0)
+    sound = LoadProgram._prices
+
+    def noise(program):
+        return (sound(program) * random.uniform(0.7, 1.4, len(program._rows))).astype(int)
+
+    monkeypatch.setattr(LoadProgram, "_prices", noise)
+    for seed in range(25):
+        data = tiny_line("multi-manned", seed)
+        assert bound_of(wb.read(data), 60) <= true_score(data)
+
+
+def test_pricing_finds_the_best_of_all_loads():
+    def can_be_done(station, load):
+        for order in permutations(load):
+            ends = {}
+            for task in order:
+                after = [
+                    end - station.times[o] + station.chains[o, task] for o, end in ends.items()
+                ]
+                start = max([station.heads[task], *ends.values()])
+                ends[task] = max([start + station.times[task], *after])
+            in_order = all(station.chains[b, a] < 0 for a, b in combinations(order, 2))
+            if in_order and all(end + station.tails[t] <= station.cycle for t, end in ends.items()):
+                return all(station.compatible[a, b] for a, b in combinations(load, 2))
+        return False
+
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        line = wb.generate("multi-manned", 7, 0.3, seed, cycle_time=55)
+        arrays = arrays_of(line)[0]
+        relations = Relations(line.graph, arrays)
+        station = relations.station(relations.narrowed(np.zeros(7, int), np.full(7, 9)), 0)
+        profits = random.integers(1, 1000, 7)
+        tasks = np.arange(7)
+        by_merit = np.argsort(-profits / arrays.times)
+        offer = pricing.Offer(
+            profits, arrays.times, arrays.cycle, by_merit, tasks, tasks, 0 * tasks
+        )
+        gains = np.zeros(7, np.int64)
+        pricing.price(station, offer, pricing.new_scratch(7), gains, np.zeros((7, 7), bool))
+        loads = [load for size in range(1, 8) for load in combinations(range(7), size)]
+        loads = [load for load in loads if arrays.times[list(load)].sum() <= arrays.cycle]
+        for leader in tasks:
+            own = [load for load in loads if load[0] == leader and can_be_done(station, load)]
+            assert gains[leader] == max((profits[list(load)].sum() for load in own), default=0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_auto_agrees_with_cpsat_alone(seed):
+    line = wb.generate(
+        "multi-manned", 17, 0.3 + seed / 12, seed, station_cost=[0, 40, 900][seed % 3]
+    )
+    results = [wb.solve(line, name, seconds=60) for name in ("auto", "cpsat")]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert results[0].objective == results[1].objective

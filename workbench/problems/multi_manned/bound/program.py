@@ -1,0 +1,309 @@
+"""The linear program that covers the tasks with loads, for one number of stations.
+
+GLOP only suggests prices. The bound is worked out from them in whole numbers, and holds for any
+prices at all, so it is safe from rounding and from a search that is cut short.
+"""
+
+from collections.abc import Callable
+from math import gcd, inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.lines import Graph
+from workbench.problems.multi_manned.arrays import Arrays
+from workbench.problems.multi_manned.bound.pricing import Offer, mark_possible, new_scratch, price
+from workbench.problems.multi_manned.bound.relations import Places, Relations
+from workbench.search.kernels.arcs import arcs_of
+
+# With these sizes, a profit times a weight is exact in a float, so tasks sort exactly by merit.
+_HIGHEST_PAY = 2**24
+_HIGHEST_PRICE = 2**30
+_HIGHEST_WEIGHT = 2**20
+#: What breaking a row costs, in highest pays. It keeps the program feasible without any loads.
+_PENALTY = 4
+#: Generation stops when the bound is within this share of the program's value.
+_CLOSE_ENOUGH = 4e-4
+_MOST_NEW_LOADS = 250
+_LEADERS_AT_ONCE = 40
+_GLOP = "use_preprocessing: false use_scaling: false allow_simplex_algorithm_change: true"
+
+
+class Limits(NamedTuple):
+    """A part of the search: each task's stations, and the workers at or above each pay."""
+
+    places: Places
+    fewest: np.ndarray
+    most: np.ndarray
+
+
+class Solution(NamedTuple):
+    """`wages` is proven. The rest is the program's last solution, for branching."""
+
+    wages: int
+    #: The share of each task (row) that is at or before each station.
+    done_by: np.ndarray
+    workers: np.ndarray
+    #: The station and the marked tasks of each load in use, the most used first.
+    loads: list[tuple[int, np.ndarray]]
+    is_cut_short: bool = False
+
+
+class _Candidate(NamedTuple):
+    gain: int
+    station: int
+    leader: int
+    load: np.ndarray
+
+
+def warm_up() -> None:
+    """Load GLOP and the kernels, on a line of one task."""
+    graph = Graph.from_names(["task"], [()])
+    one = np.ones(1, np.int64)
+    line = Arrays(arcs_of(graph), one, one, 1, 1, 1)
+    program = LoadProgram(Relations(graph, line), 1, Places(*[one - 1] * 4))
+    program.solve(program.widest, inf, lambda: 1)
+    program.impossible_loads(program.widest.places, 0, [one > 0])
+
+
+class LoadProgram:
+    """Its variables are the loads at each station, `done_by` and `workers`.
+
+    With `is_pooled`, all stations are taken as one without a limit on its crew.
+    """
+
+    def __init__(
+        self, relations: Relations, stations: int, places: Places, is_pooled: bool = False
+    ) -> None:
+        from ortools.linear_solver import pywraplp
+
+        line = relations.line
+        self.relations = relations
+        self.stations = stations
+        self.solver = pywraplp.Solver.CreateSolver("GLOP")
+        self.solver.SetSolverSpecificParametersAsString(_GLOP)
+        self._top_pay = max(1, int(line.pay.max()))
+        self._scale = max(1, _HIGHEST_PAY // self._top_pay), -(-self._top_pay // _HIGHEST_PAY)
+        self._pay = line.pay * self._scale[0] // self._scale[1]
+        coarseness = 1 + line.cycle // _HIGHEST_WEIGHT
+        self._weights = line.times // coarseness
+        self._capacity = line.cycle // coarseness
+        self._ranks = np.argsort(np.lexsort((-line.times, -line.pay)))
+        #: The distinct pays, highest first, and each task's place among them.
+        self.pays = np.unique(line.pay)[::-1]
+        self._level = np.searchsorted(-self.pays, -line.pay)
+        self._scratch = new_scratch(len(line.times))
+        self._rows: list[Any] = []
+        self._row_limits: list[tuple[float, float]] = []
+        self._entries: list[tuple[int, int, int]] = []
+        self._variables: list[Any] = []
+        self._loads: list[list[np.ndarray]] = [[] for _ in range(self.stations)]
+        self._columns: list[list[Any]] = [[] for _ in range(self.stations)]
+        self._allowed: list[list[bool]] = [[] for _ in range(self.stations)]
+        self._shares = self._add_shares(places)
+        self._covers = self._add_covers(places)
+        self._counts = self._add_counts()
+        crew = len(line.times) if is_pooled else line.crew
+        self._crews = [self._row(1, crew, {}, (1, -1)) for _ in range(self.stations)]
+        self._ranges = np.zeros((2, len(self._variables)), np.int64)
+        self._limit_table = np.array(self._row_limits).T
+        self._entry_table = np.array(self._entries).T
+        self.widest = self._widest_limits(places)
+
+    def solve(self, limits: Limits, enough: float, time_left: Callable[[], float]) -> Solution:
+        """Generate loads until the wages are proven to be `enough`, or no load would help."""
+        self._impose(limits)
+        solution = Solution(0, np.zeros(0), np.zeros(0), [])
+        wages = 0
+        while time_left():
+            self.solver.SetTimeLimit(1 + int(1000 * min(time_left(), 3600)))
+            if self.solver.Solve() != self.solver.OPTIMAL:
+                break
+            value = self.solver.Objective().Value() * _HIGHEST_PAY
+            priced = self.bound_from(self._prices(), limits.places, time_left)
+            if priced is None:
+                break
+            bound, candidates = priced
+            wages = max(wages, self._in_money(bound))
+            reachable = self._in_money(int(value) - len(self._rows))
+            is_close = bound >= (1 - _CLOSE_ENOUGH) * value and reachable < enough
+            is_close = is_close or wages >= reachable
+            if is_close or wages >= enough or not candidates:
+                solution = self._solution(limits.places)
+                break
+            candidates.sort(key=lambda candidate: -candidate.gain)
+            for _, station, leader, load in candidates[:_MOST_NEW_LOADS]:
+                self._add_load(station, leader, load)
+        return solution._replace(wages=wages, is_cut_short=not solution.loads and not time_left())
+
+    def impossible_loads(self, places: Places, station: int, loads: list[np.ndarray]) -> np.ndarray:
+        possible = np.zeros(len(loads), bool)
+        if loads:
+            mark_possible(
+                self.relations.station(places, station), np.array(loads), self._scratch, possible
+            )
+        return ~possible
+
+    def _widest_limits(self, places: Places) -> Limits:
+        """The work at or above a pay needs a whole number of workers."""
+        line = self.relations.line
+        work = np.cumsum([line.times[line.pay == pay].sum() for pay in self.pays])
+        fewest = np.maximum(1, -(-work // line.cycle))
+        return Limits(places, fewest, np.cumsum(np.bincount(self._level)))
+
+    def _variable(self) -> int:
+        self._variables.append(self.solver.NumVar(0, 0, ""))
+        return len(self._variables) - 1
+
+    def _row(
+        self, low: float, high: float, terms: dict[int, int], breaks: tuple[int, ...] = ()
+    ) -> int:
+        """`breaks` are the directions in which the row may be broken, at a penalty."""
+        row = self.solver.Constraint(low, high)
+        for variable, factor in terms.items():
+            row.SetCoefficient(self._variables[variable], factor)
+            self._entries.append((len(self._rows), variable, factor))
+        for direction in breaks:
+            slack = self.solver.NumVar(0, inf, "")
+            row.SetCoefficient(slack, direction)
+            self.solver.Objective().SetCoefficient(slack, _PENALTY)
+        self._rows.append(row)
+        self._row_limits.append((low, high))
+        return len(self._rows) - 1
+
+    def _add_shares(self, places: Places) -> dict[tuple[int, int], int]:
+        """No task is done by a station to a greater share than one that must come before it."""
+        shares = {
+            (task, station): self._variable()
+            for task, window in enumerate(map(range, places.first, places.last))
+            for station in window
+        }
+        for (task, station), share in shares.items():
+            if (task, station - 1) in shares:
+                self._row(0, inf, {share: 1, shares[task, station - 1]: -1})
+        for first, second, lag in self.relations.lags:
+            for station in range(places.first[second], places.last[second]):
+                if (first, station - lag) in shares:
+                    terms = {shares[first, station - lag]: 1, shares[second, station]: -1}
+                    self._row(0, inf, terms, (1,) if lag else ())
+        return shares
+
+    def _add_covers(self, places: Places) -> np.ndarray:
+        """A station's loads hold the share of a task that is done there. -1 marks no row."""
+        covers = np.full((self.stations, len(places.first)), -1)
+        for task, (first, last) in enumerate(zip(places.first, places.last, strict=True)):
+            for station in range(first, last + 1):
+                signs = {(task, station): -1, (task, station - 1): 1}
+                terms = {
+                    self._shares[key]: sign for key, sign in signs.items() if key in self._shares
+                }
+                covers[station, task] = self._row(int(station == last), inf, terms, (1,))
+        return covers
+
+    def _add_counts(self) -> np.ndarray:
+        """The loads of one pay are the workers at or above it, less those above it."""
+        rows = []
+        for level in range(len(self.pays)):
+            workers = self._variable()
+            terms = {workers: -1, workers - 1: 1} if level else {workers: -1}
+            rows.append(self._row(0, 0, terms, (1, -1)))
+        return np.array(rows)
+
+    def _add_load(self, station: int, leader: int, load: np.ndarray) -> None:
+        column = self.solver.NumVar(0, inf, "")
+        self.solver.Objective().SetCoefficient(column, self._pay[leader] / _HIGHEST_PAY)
+        rows = [
+            self._crews[station],
+            self._counts[self._level[leader]],
+            *self._covers[station, load],
+        ]
+        for row in rows:
+            self._rows[row].SetCoefficient(column, 1)
+        self._loads[station].append(load)
+        self._columns[station].append(column)
+        self._allowed[station].append(True)
+
+    def _impose(self, limits: Limits) -> None:
+        places = limits.places
+        tasks, stations = np.array(list(self._shares), np.int64).reshape(-1, 2).T
+        lows = [*(stations >= places.last[tasks]), *limits.fewest]
+        highs = [*(stations >= places.first[tasks]), *limits.most]
+        ranges = np.array([lows, highs], np.int64)
+        for variable in np.flatnonzero((ranges != self._ranges).any(axis=0)):
+            self._variables[variable].SetBounds(*ranges[:, variable].tolist())
+        self._ranges = ranges
+        for station, loads in enumerate(self._loads):
+            if loads:
+                is_elsewhere = (places.first > station) | (places.last < station)
+                barred = self.impossible_loads(places, station, loads)
+                barred |= np.array(loads)[:, is_elsewhere].any(axis=1)
+                for position in np.flatnonzero(barred == self._allowed[station]):
+                    self._columns[station][position].SetUb(0 if barred[position] else inf)
+                self._allowed[station] = (~barred).tolist()
+
+    def _prices(self) -> np.ndarray:
+        """Return the duals as whole numbers, none negative on a row without an upper limit."""
+        duals = np.nan_to_num([row.dual_value() for row in self._rows]) * _HIGHEST_PAY
+        lowest = np.where(self._limit_table[1] == inf, 0, -_HIGHEST_PRICE)
+        return np.clip(np.rint(duals), lowest, _HIGHEST_PRICE).astype(np.int64)
+
+    def bound_from(
+        self, prices: np.ndarray, places: Places, time_left: Callable[[], float]
+    ) -> tuple[int, list[_Candidate]] | None:
+        """Return the Lagrangian bound and the loads that gain at these prices, if time allows.
+
+        Each row is paid for at its price. Then each variable takes its cheapest end, and each task
+        leads its most gainful load at any station, since it can lead only one.
+        """
+        lows, highs = self._limit_table
+        bound = int(prices @ np.array(np.where(prices < 0, highs, lows), np.int64))
+        rows, variables, factors = self._entry_table
+        reduced = np.zeros(len(self._variables), np.int64)
+        np.subtract.at(reduced, variables, prices[rows] * factors)
+        bound += int((reduced * self._ranges).min(axis=0).sum())
+        tasks = len(self._pay)
+        gains = np.zeros((self.stations, tasks), np.int64)
+        candidates = []
+        for station in range(self.stations):
+            loads = np.zeros((tasks, tasks), bool)
+            offer = self._offer(prices, places, station)
+            here = self.relations.station(places, station)
+            for first in range(0, len(offer.leaders), _LEADERS_AT_ONCE):
+                if not time_left():
+                    return None
+                some = offer._replace(leaders=offer.leaders[first : first + _LEADERS_AT_ONCE])
+                price(here, some, self._scratch, gains[station], loads)
+            for leader in np.flatnonzero(loads.diagonal()):
+                gain = offer.profits[loads[leader]].sum() - offer.costs[leader]
+                if gain > tasks:  # Less can come from rounding the prices.
+                    candidates.append(_Candidate(gain, station, int(leader), loads[leader].copy()))
+        return bound - int(gains.max(axis=0).sum()), candidates
+
+    def _offer(self, prices: np.ndarray, places: Places, station: int) -> Offer:
+        is_here = (places.first <= station) & (station <= places.last)
+        profits = np.where(is_here, prices[self._covers[station]], 0)
+        useful = np.flatnonzero(profits)
+        with np.errstate(divide="ignore"):
+            by_merit = useful[np.argsort(-profits[useful] / self._weights[useful])]
+        costs = self._pay - prices[self._counts[self._level]] - prices[self._crews[station]]
+        leaders = np.flatnonzero(is_here)
+        return Offer(profits, self._weights, self._capacity, by_merit, self._ranks, leaders, costs)
+
+    def _in_money(self, bound: int) -> int:
+        """Wages are a multiple of the pays' common divisor, so the bound rounds up to one."""
+        step = gcd(*self.pays.tolist()) or 1
+        return -(-bound * self._scale[1] // (self._scale[0] * step)) * step
+
+    def _solution(self, places: Places) -> Solution:
+        values = [variable.solution_value() for variable in self._variables]
+        done_by = (np.arange(self.stations) >= places.last[:, None]).astype(float)
+        for key, share in self._shares.items():
+            done_by[key] = values[share]
+        used = [
+            (share, station, load)
+            for station, columns in enumerate(self._columns)
+            for column, load in zip(columns, self._loads[station], strict=True)
+            if (share := column.solution_value()) > 1e-6
+        ]
+        loads = [(station, load) for _, station, load in sorted(used, key=lambda item: -item[0])]
+        return Solution(0, done_by, np.array(values[len(self._shares) :]), loads)
