@@ -6,6 +6,7 @@ The sets `scholl-1`, `scholl-2`, `u-lines` and `otto` read their references from
 import os
 import resource
 import sys
+from itertools import compress
 from pathlib import Path
 
 import pandas as pd
@@ -17,11 +18,13 @@ DATA = Path(os.environ.get("WORKBENCH_DATA", "."))
 SECONDS = 10
 
 
-def solve_all(lines, references=None):
-    results = [wb.solve(line, seconds=SECONDS) for line in lines]
+def solve_all(lines, references=None, seed=0):
+    results = [wb.solve(line, seconds=SECONDS, seed=seed) for line in lines]
     rows = [(r.objective, r.bound, r.status == "optimal", r.seconds) for r in results]
     table = pd.DataFrame(rows, columns=["objective", "bound", "proven", "seconds"])
     print(f"{len(table)} lines, {table['proven'].sum()} proven, in {table['seconds'].sum():.0f} s")
+    table["above bound"] = 100 * (table["objective"] / table["bound"] - 1)
+    print(f"mean gap to the bound: {table['above bound'].mean():.2f}%")
     print(f"longest run: {table['seconds'].max():.2f} s")
     if references is not None:
         assert (table["bound"] <= references).all(), "a bound exceeds a known line"
@@ -41,13 +44,23 @@ def read_rows(path, problem, *fields):
     ]
 
 
-def multi_manned():
-    rows, lines = read_rows(
-        REFERENCE / "kazemi_table3.csv", "multi-manned", "cycle_time", "max_workers"
-    )
-    gaps, known = solve_all(lines, rows["best_known"])["gap"], rows["proven"] == 1
-    print(f"known optima met: {(gaps[known] == 0).sum()} of {known.sum()}")
-    print(f"mean gap on the other {(~known).sum()}: {gaps[~known].mean():.2f}%")
+def multi_manned_rows(large):
+    path = REFERENCE / "kazemi_table3.csv"
+    rows, lines = read_rows(path, "multi-manned", "cycle_time", "max_workers")
+    kept = [(len(line.graph) >= 70) == large for line in lines]
+    return rows[kept].reset_index(drop=True), list(compress(lines, kept))
+
+
+def multi_manned_small():
+    rows, lines = multi_manned_rows(large=False)
+    for seed in range(3):
+        solve_all(lines, rows["best_known"], seed)
+
+
+def multi_manned_large():
+    rows, lines = multi_manned_rows(large=True)
+    table = solve_all(lines, rows["best_known"])
+    print(rows[["graph", "cycle_time", "printed"]].join(table).to_csv(index=False))
 
 
 def crowded():
@@ -81,17 +94,13 @@ def otto():
 
 
 def skilled():
-    shapes = [(9, 8), (11, 8), (12, 8), (21, 15), (32, 15), (61, 29)]
-    lines = [
-        wb.generate("skilled", n, 0.5, seed, workers=w) for n, w in shapes for seed in range(5)
-    ]
-    table = solve_all(lines).assign(tasks=[len(line.graph) for line in lines])
-    table["against ga"] = table["objective"] / [wb.solve(line, "ga").objective for line in lines]
-    print(
-        table.groupby("tasks").agg(
-            {"proven": "sum", "seconds": "max", "against ga": ["mean", "max"]}
-        )
-    )
+    sizes = [(tasks, seed) for tasks in (32, 45, 61, 100) for seed in (101, 102)]
+    table = solve_all([wb.generate("skilled", tasks, 0.5, seed) for tasks, seed in sizes])
+    print(table.set_axis(sizes).to_string())
+
+
+def skilled_32():
+    solve_all([wb.generate("skilled", 32, 0.5, seed) for seed in range(10)])
 
 
 def mixed_model():
@@ -100,7 +109,18 @@ def mixed_model():
 
 SETS = {
     run.__name__.replace("_", "-"): run
-    for run in (multi_manned, crowded, scholl_1, scholl_2, u_lines, otto, skilled, mixed_model)
+    for run in (
+        multi_manned_small,
+        multi_manned_large,
+        crowded,
+        scholl_1,
+        scholl_2,
+        u_lines,
+        otto,
+        skilled,
+        skilled_32,
+        mixed_model,
+    )
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The GA beside the same algorithm in plain C (`cc -O2`), on one core, in one run.
 
 Both start from a random population with the paper's settings, and get the same evaluations.
+The C decodes every child; we reuse the cost of a child that equals a parent.
 """
 
 import json
@@ -51,7 +52,9 @@ def main(folder):
         quality = f"{fmean(costs[0]) / fmean(costs[1]):10.4f}  {mannwhitneyu(*costs).pvalue:.2f}"
         print(f"{graph:8} {speed:8.0f} {baseline:8.0f} {speed / baseline:6.2f}  {quality}")
         ratios.append(speed / baseline)
-    print(f"geometric mean without JACKSON: {geometric_mean(ratios[1:]):.2f} (target 3)")
+    print(
+        f"from {min(ratios):.1f} to {max(ratios):.1f}; geometric mean {geometric_mean(ratios):.1f}"
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
 import os
 import signal
 import threading
+from fractions import Fraction
+from functools import partial
+from math import ceil, inf
 
 import numpy as np
 import pandas as pd
@@ -14,10 +17,13 @@ from workbench.problems.serial import beam
 from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.beam_runs import BeamRuns
 from workbench.problems.serial.direction import Direction
+from workbench.problems.skilled import arrays as skilled
+from workbench.problems.skilled.proving import Prover
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
 from workbench.resources import shipped
 from workbench.search.budget import Search
+from workbench.search.exact.incumbent import Incumbent
 
 
 @pytest.mark.parametrize("kind", ["simple", "mixed-model", "u-line"])
@@ -130,3 +136,23 @@ def test_dominance_does_not_starve_a_narrow_beam_where_loads_are_too_many_to_lis
     serial = SerialArrays(line, Search("auto"))
     runs = BeamRuns(Direction(serial, False), 2**24, 0, 0)
     assert isinstance(runs.find(line.cycle_ticks, serial.cost(serial.start()), 1), np.ndarray)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_station_graph_finds_the_optimum_from_a_dear_line(seed):
+    """`auto` would reach it with a line that is already optimal, which hides a false cut."""
+    if seed < 30:
+        data = tiny_line("skilled", 100 + seed)
+        line, best = wb.read(data), optimum(data)
+    else:
+        line = wb.generate("skilled", 13, seed / 50 - 0.4, seed, station_limit=4 + seed % 6)
+        best = wb.solve(line, "cpsat", seconds=60).objective
+    arrays, prices = skilled.arrays_of(line)
+    incumbent = Incumbent(line, Search("auto"), partial(skilled.balance_of, line, arrays), prices)
+    incumbent.score = Fraction(10**9 if best == inf else best * 6) / 5
+    incumbent.cost = ceil(incumbent.score / prices.unit)
+    Prover(arrays, incumbent).run()
+    if best == inf:
+        assert incumbent.solution is None
+    else:
+        assert wb.evaluate(line, incumbent.outcome().balance).objective == incumbent.proven == best

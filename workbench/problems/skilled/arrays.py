@@ -100,6 +100,33 @@ def balance_of(line: SkilledLine, arrays: Arrays, plan: Plan) -> Balance:
     return Balance(tuple(assignments))
 
 
+def plan_of(arrays: Arrays, stations: np.ndarray, posts: np.ndarray) -> Plan:
+    """Complete a valid choice of stations for tasks and workers with the fewest helpers."""
+    worker = (arrays.knows * (stations[:, None] == posts)).argmax(axis=1)
+    helper = np.zeros_like(stations)
+    overtime = np.full(stations.max() + 1, -arrays.cycle)
+    np.add.at(overtime, stations, arrays.times)
+    for task in np.argsort(-arrays.reductions, kind="stable").tolist():
+        if overtime[stations[task]] > 0:
+            helper[task] = 1
+            overtime[stations[task]] -= arrays.reductions[task]
+    return Plan(stations.copy(), worker, helper)
+
+
+def least_costs(arrays: Arrays) -> dict[int, int]:
+    """Return, for each number of stations that could hold the work, a cost that it cannot beat."""
+    tasks = len(arrays.times)
+    work = arrays.times.sum() - np.cumsum([0, *np.sort(arrays.reductions)[::-1]])
+    salaries = np.cumsum(np.sort(arrays.salaries)).tolist()
+    costs = {}
+    for stations in range(1, min(tasks, len(salaries)) + 1):
+        helpers = int(np.searchsorted(-work, -min(stations * arrays.cycle, int(work[0]))))
+        if helpers <= tasks and tasks + helpers <= stations * arrays.places:
+            wages = salaries[stations - 1] + helpers * arrays.helper_salary
+            costs[stations] = stations * arrays.station_cost + wages
+    return costs
+
+
 def plan_cost(arrays: Arrays, plan: Plan) -> int:
     salaries = arrays.salaries[np.unique(plan.worker)].sum()
     helpers = plan.helper.sum()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from workbench.lines.quantities import ceiling
-from workbench.problems.skilled.arrays import Arrays, Plan, most_stations, plan_cost
+from workbench.problems.skilled.arrays import Arrays, Plan, least_costs, plan_cost
 from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.arcs import positional_weights
@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 def formulate(arrays: Arrays, incumbent: Incumbent[Plan], model: "CpModel") -> Formulation:
     """Model the lines with as many stations as the incumbent's cost could pay for."""
-    line = _Model(model, incumbent, arrays, most_stations(arrays, incumbent.cost - 1))
+    counts = [m for m, cost in least_costs(arrays).items() if cost < incumbent.cost] or [1]
+    line = _Model(model, incumbent, arrays, max(counts))
+    model.add(line.opened[min(counts) - 1] == 1)
     line.place_tasks()
     line.limit_stations()
     line.staff_stations()

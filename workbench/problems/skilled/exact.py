@@ -1,11 +1,13 @@
 """`auto` and `cpsat` for skilled lines."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 
 from workbench.lines import lower_bound
 from workbench.problems.skilled import ga
+from workbench.problems.skilled.annealer import Annealer
 from workbench.problems.skilled.arrays import (
     NO_STAFFING,
     Arrays,
@@ -16,17 +18,25 @@ from workbench.problems.skilled.arrays import (
 )
 from workbench.problems.skilled.cp_model import formulate
 from workbench.problems.skilled.line import SkilledLine
+from workbench.problems.skilled.proving import Prover, is_within_reach
 from workbench.search.budget import NoParameters, Outcome, Search, available_cores
 from workbench.search.exact.cp import improve_with_cp
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.tally import DONE, halt
 
-_CP_REACH = 40
+#: CP-SAT is of use on so many tasks within 10 s, and gets this share of the time that is left.
+_CP_REACH = 30
+_CP_SHARE = 0.6
+#: Annealing goes first, as a good line keeps the exact search small. The seconds grow as tasks².
+_OPENING = 3e-4
+_MOST_OPENING_SHARE = 0.15
+#: On more tasks than this, annealing from a random start would not settle in any usual time.
+_ANNEALING_REACH = 1500
 _GENERATIONS_A_SLICE = 1000
 
 
 def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
-    """Run the paper's GA, first with this very seed, and let CP-SAT improve or prove its line."""
+    """Anneal, and prove or improve the line by the station graph; CP-SAT settles what is left."""
     arrays, prices = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
         return obstacle
@@ -34,16 +44,48 @@ def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
     incumbent.prove_score(lower_bound(line))
     model = partial(formulate, arrays, incumbent)
     if search.solver == "auto":
-        seeds = count(search.seed)
-        with search.untimed():
-            ga.evolve(ga.new_run(line, arrays, ga.Parameters(), 0, 1), 0)
-        evolve = partial(_evolve, line, arrays, incumbent, seeds.__next__)
-        incumbent.phase([partial(evolve, once=True)] * available_cores())
-        if incumbent.solution and len(line.graph) > _CP_REACH * (incumbent.remaining / 10) ** 0.3:
-            incumbent.phase([evolve] * available_cores())
+        tasks = len(line.graph)
+        streams = range(available_cores()) if tasks <= _ANNEALING_REACH else ()
+        annealers = [Annealer(arrays, incumbent, stream) for stream in streams]
+        jobs: list[Callable[[], None]] = [annealer.run for annealer in annealers]
+        if jobs:
+            incumbent.phase(
+                jobs, min(_OPENING * tasks**2, _MOST_OPENING_SHARE * incumbent.remaining)
+            )
+        if not incumbent.solution:
+            _fall_back_on_the_ga(line, arrays, incumbent, once=bool(jobs))
+        if incumbent.solution and incumbent.remaining and is_within_reach(arrays, prices):
+            _prove(arrays, incumbent, annealers[1:])
+        if incumbent.solution and jobs:
+            if tasks <= _CP_REACH * (incumbent.remaining / 10) ** 0.3:
+                improve_with_cp(incumbent, model, _CP_SHARE * incumbent.remaining)
+            incumbent.phase(jobs)
     improve_with_cp(incumbent, model)
     outcome = incumbent.outcome()
     return NO_STAFFING if outcome.infeasible and not outcome.balance else outcome
+
+
+def _prove(arrays: Arrays, incumbent: Incumbent[Plan], annealers: list[Annealer]) -> None:
+    """The other cores anneal meanwhile."""
+    prover = Prover(arrays, incumbent)
+    is_over = threading.Event()
+
+    def prove() -> None:
+        prover.run()
+        is_over.set()
+
+    beside = [partial(annealer.run, lambda: not is_over.is_set()) for annealer in annealers]
+    incumbent.phase([prove, *beside])
+
+
+def _fall_back_on_the_ga(
+    line: SkilledLine, arrays: Arrays, incumbent: Incumbent[Plan], once: bool
+) -> None:
+    with incumbent.search.untimed():
+        ga.evolve(ga.new_run(line, arrays, ga.Parameters(), 0, 1), 0)
+    seeds = count(incumbent.search.seed)
+    job = partial(_evolve, line, arrays, incumbent, seeds.__next__, once)
+    incumbent.phase([job] * available_cores())
 
 
 def _evolve(
@@ -51,7 +93,7 @@ def _evolve(
     arrays: Arrays,
     incumbent: Incumbent[Plan],
     next_seed: Callable[[], int],
-    once: bool = False,
+    once: bool,
 ) -> None:
     generations = max(1, _GENERATIONS_A_SLICE // len(line.graph))
     while incumbent.remaining:
