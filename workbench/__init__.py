@@ -12,6 +12,7 @@ from workbench import display
 from workbench.errors import InputError, InputWarning, WorkbenchError
 
 if TYPE_CHECKING:
+    from workbench.evaluating import evaluate
     from workbench.files import generate, read, write
     from workbench.lines import Assignment, Balance, Line, check
     from workbench.lines.bounds import bounds
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from workbench.problems import combine_models
     from workbench.search.blocks import crossover, decoder, mutate, priorities
     from workbench.search.result import Result
-    from workbench.search.solving import evaluate, solve
+    from workbench.search.solving import solve
     from workbench.study import analyse, compare, load_results, run_study
 
 __version__ = "0.1.0"
@@ -62,7 +63,8 @@ _HOMES = {
     "problems": ("combine_models",),
     "search.blocks": ("crossover", "decoder", "mutate", "priorities"),
     "search.result": ("Result",),
-    "search.solving": ("evaluate", "solve"),
+    "search.solving": ("solve",),
+    "evaluating": ("evaluate",),
     "study": ("analyse", "compare", "load_results", "run_study"),
 }
 

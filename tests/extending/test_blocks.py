@@ -44,7 +44,9 @@ def test_a_decoders_costs_are_the_checkers(problem, options):
     assert np.isfinite(costs).mean() > 0.9
     for order, cost in zip(orders, costs, strict=True):
         if cost < np.inf:
-            assert wb.evaluate(line, decoder.balance(order)).objective == pytest.approx(cost)
+            assert wb.evaluate(line, decoder.balance(order), seconds=0).objective == pytest.approx(
+                cost
+            )
             assert decoder.cost(order) == pytest.approx(cost)
     assert costs.min() >= max(wb.bounds(line).values())
 

@@ -153,7 +153,7 @@ def test_clock_cells_of_a_workbook(read):
         (CLEAN + "Total,99,\n", "row 6 looks like a total"),
         ("Task,Time\n1,4\n", "predecessors=none"),
         ("Task,Time,Duration,Predecessors\n1,4,5,\n", "'Time', 'Duration' could each be"),
-        ("Nr;Dauer;Vorgänger\n1;4;\n", "'Nr', 'Dauer', 'Vorgänger'; settle it with --columns"),
+        ("Nr;Czas;Poprzednik\n1;4;\n", "'Nr', 'Czas', 'Poprzednik'; settle it with --columns"),
         ("ID,Task,Time,Predecessors\n1,2,4,\n2,1,5,1\n", "could each be the task column"),
         (workbook(A=ROWS, B=ROWS), "--sheet"),
         (workbook(A=[*ROWS[:4], [4, 0, dt.date(2024, 2, 3)]]), "into a date"),

@@ -44,6 +44,8 @@ def test_cost_parts_add_up_to_the_cost():
 def test_no_two_of_111_tasks_overlap(data):
     ax = plots.precedence(wb.solve(wb.read("ARC111", cycle_time=10_000), "rpw"))
     ax.figure.canvas.draw()
-    boxes = [text.get_bbox_patch().get_window_extent() for text in ax.texts]
+    boxes = [
+        text.get_bbox_patch().get_window_extent() for text in ax.texts if text.get_bbox_patch()
+    ]
     assert len(boxes) == 111
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

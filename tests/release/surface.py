@@ -155,8 +155,19 @@ def heuristic_table(problem):
                             "bound": result.bound,
                             "evaluations": result.evaluations,
                             "efficiency": round(result.efficiency or 0, 6),
-                            "balance": _fingerprint(result.assignments),
+                            "balance": _fingerprint(_in_the_releases_order(result)),
                             "trace": _fingerprint(trace),
                         }
                     )
     return pd.DataFrame(rows)
+
+
+def _in_the_releases_order(result):
+    """The classroom rules now run a station's tasks as they chose them, as their trace does."""
+    if result.solver not in ("rpw", "largest-candidate", "kilbridge-wester"):
+        return result.assignments
+    graph = result.line.graph
+    stations = {item.task: item.station for item in result.assignments}
+    tasks = [graph.ids[task] for task in graph.order]
+    groups = [[task for task in tasks if stations[task] == k + 1] for k in range(result.stations)]
+    return wb.lines.as_balance(result.line, groups).assignments

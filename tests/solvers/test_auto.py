@@ -155,4 +155,6 @@ def test_the_station_graph_finds_the_optimum_from_a_dear_line(seed):
     if best == inf:
         assert incumbent.solution is None
     else:
-        assert wb.evaluate(line, incumbent.outcome().balance).objective == incumbent.proven == best
+        assert (
+            wb.evaluate(line, incumbent.outcome().balance, 0).objective == incumbent.proven == best
+        )

@@ -1,5 +1,6 @@
 """The commands and their flags. Imports nothing heavy, so that --help answers at once."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any, NoReturn
@@ -31,6 +32,22 @@ def number(text: str) -> int | float:
     return int(value) if value.is_integer() else value
 
 
+def duration(text: str) -> int | float | str:
+    """Leave a time with a unit as text, as only the line's file can say what to convert it to."""
+    return (
+        text if re.fullmatch(r"[\d.,]+ ?[^\W\de][^\W\d]*|\d+:\d+:[\d.,]+", text) else number(text)
+    )
+
+
+def time_choices(text: str) -> tuple[int, ...]:
+    """Read 10,20,45, or 10-60 for each whole number between, or 10-60/5 for every fifth."""
+    if span := re.fullmatch(r"(\d{1,5})-(\d{1,5})(?:/([1-9]\d*))?", text):
+        return tuple(range(int(span[1]), int(span[2]) + 1, int(span[3] or 1)))
+    if not re.fullmatch(r"\d{1,5}(,\d{1,5})*", text):
+        raise ArgumentTypeError(f"'{text}' is not of the form 10,20,45 or 10-60 or 10-60/5")
+    return tuple(map(int, text.split(",")))
+
+
 def build_parser() -> ArgumentParser:
     parser = _Parser(prog="workbench", description="A workbench for assembly-line balancing.")
     parser.add_argument("--version", action="version", version=f"alb-workbench {__version__}")
@@ -46,6 +63,8 @@ def build_parser() -> ArgumentParser:
     _line_source(show)
     _settings(show, "a field of the line")
     _json(show)
+    _check(command("check", "classroom:check", "check a balance of your own"))
+    _homework(command("homework", "classroom:homework", "write homework sheets and their key"))
     _generate(command("generate", "lines:generate", "write a random line"))
     _run(command("run", "studies:run", "run a study and write its report"))
     _analyse(command("analyse", "studies:analyse", "analyse any table of results"))
@@ -69,6 +88,7 @@ def build_parser() -> ArgumentParser:
     lab.add_argument("folder", type=Path, metavar="DIR", nargs="?", default=Path("workbench-lab"))
     lab.add_argument("--port", type=int)
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    lab.add_argument("--without-answers", action="store_true", help="for handing out")
     lab.add_argument("--copy-only", action="store_true", help="copy the notebooks and stop")
     return parser
 
@@ -81,8 +101,8 @@ def _settings(parser: ArgumentParser, meaning: str) -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
 
 
-def _line_fields(parser: Any) -> None:
-    parser.add_argument("--cycle-time", type=number, metavar="C")
+def _line_fields(parser: Any, time: Any = number) -> None:
+    parser.add_argument("--cycle-time", type=time, metavar="C")
     parser.add_argument("--stations", type=int, metavar="M", help="seek the shortest cycle for M")
     parser.add_argument("--max-workers", type=int, metavar="K", help="the most at one station")
 
@@ -96,17 +116,19 @@ def _table_format(parser: Any) -> None:
 
 
 def _line_source(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="JSON, alb, IN2, CSV, XLSX or a graph's name")
+    parser.add_argument("file", metavar="FILE", help="a table, JSON, alb, IN2, or a graph's name")
     line = parser.add_argument_group("the line")
     line.add_argument("--problem", metavar="P", help="see 'workbench list', or module:Class")
-    _line_fields(line)
+    _line_fields(line, duration)
     line.add_argument("--demand", type=number, metavar="UNITS", help="to make in --available-time")
-    line.add_argument("--available-time", type=number, metavar="T")
+    line.add_argument(
+        "--available-time", type=duration, metavar="T", help="such as 480, 8h or 8:00:00"
+    )
     tables = parser.add_argument_group("task tables")
     tables.add_argument(
-        "--columns", metavar="ROLE=HEADER,...", help="task, time, predecessors, ..."
+        "--columns", metavar="ROLE=HEADER,...", help="task=Nr,time=2, by header or position"
     )
-    tables.add_argument("--arcs", metavar="FILE", help="a second table, with one arc a row")
+    tables.add_argument("--arcs", metavar="FILE", help="arcs as pairs, a 0/1 matrix or DOT")
     tables.add_argument("--workers", metavar="FILE", help="a table of skilled workers")
     _table_format(tables)
 
@@ -124,6 +146,31 @@ def _solve(parser: ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE", help="a picture: PNG, PDF or SVG")
     parser.add_argument("--out", type=Path, metavar="FILE", help="the balance: CSV, XLSX or JSON")
     _json(parser)
+
+
+def _check(parser: ArgumentParser) -> None:
+    _line_source(parser)
+    parser.add_argument("balance", metavar="BALANCE", help="a Task, Station table, or JSON")
+    _settings(parser, "a field of the line")
+    parser.add_argument(
+        "--seconds", type=number, default=5, metavar="S", help="to find the optimum"
+    )
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="a picture: PNG, PDF or SVG")
+    _json(parser)
+
+
+def _homework(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("--count", type=int, metavar="N", help="different problems (30)")
+    parser.add_argument("--seed", type=int, metavar="N")
+    parser.add_argument("--tasks", type=int, metavar="N", help="from 4 to 26 (10)")
+    parser.add_argument("--order-strength", type=number, metavar="X")
+    parser.add_argument("--times", type=time_choices, help="10,20,45 or 10-60 (10-60/5)")
+    parser.add_argument("--unit", choices=["s", "min"], help="of the times (s)")
+    parser.add_argument("--hours", type=number, metavar="H", help="in a working day (8)")
+    parser.add_argument("--rule", metavar="NAME", help="a priority rule for simple lines (rpw)")
+    parser.add_argument("--tie-break", metavar="NAME", help="first, last, longest-time, ...")
+    parser.add_argument("--rule-misses", action="store_true", help="only where it is not optimal")
 
 
 def _generate(parser: ArgumentParser) -> None:

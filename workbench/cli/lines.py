@@ -50,8 +50,7 @@ def solve(options: Namespace) -> None:
         sources = [Path(name) for name in (options.file, options.arcs, options.workers) if name]
         if options.out.exists() and any(s.exists() and s.samefile(options.out) for s in sources):
             raise InputError(f"--out would replace the input {options.out}; choose another name")
-    if options.plot and options.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{options.plot}: a figure's file must end in .png, .pdf or .svg")
+    refuse_figure_ending(options.plot)
     budget = {"seconds": options.seconds, "evaluations": options.evaluations}
     # What a user's solver prints must not spoil the JSON.
     with redirect_stdout(sys.stderr if options.json else sys.stdout):
@@ -59,34 +58,53 @@ def solve(options: Namespace) -> None:
     if options.json:
         print_json(result.to_dict())
     else:
-        print(_describe(result), flush=True)
+        print(describe(result), flush=True)
     if result.interrupted:
         print("interrupted; this is the best line so far", file=sys.stderr)
     if result.balance is None:
         return
     if options.out:
         files.write(result, options.out)
-    if options.plot:
+    draw(result, options.plot)
+
+
+def refuse_figure_ending(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{path}: a figure's file must end in .png, .pdf or .svg")
+
+
+def draw(result: solvers.Result, path: Path | None) -> None:
+    if path:
         import matplotlib
 
         matplotlib.use("agg")
         from workbench import plots
 
-        plots.save(plots.plot(result), options.plot)
+        plots.save(plots.plot(result), path)
+
+
+def read_line(options: Namespace) -> Reading:
+    """Read the line of a command in which --set is for the line alone."""
+    settings = parse_overrides(options.set)
+    refuse_unknown("option", settings, _line_options(options))
+    return _read(options, settings)
 
 
 def show(options: Namespace) -> None:
-    settings = parse_overrides(options.set)
-    refuse_unknown("option", settings, _line_options(options))
-    line, kind, columns = _read(options, settings)
+    line, kind, columns, unit = read_line(options)
+    about: dict[str, Any] = {"time_unit": unit} if unit else {}
+    if options.demand:
+        about["takt_time"] = line.takt_time
     bounds = {}
     with suppress(InputError):  # Without a cycle time there are none.
         bounds = bound_details(line)
     if options.json:
-        print_json({**line.summary(), "format": kind, "columns": columns, "bounds": bounds})
+        print_json(
+            {**line.summary(), **about, "format": kind, "columns": columns, "bounds": bounds}
+        )
         return
     facts = {"format": kind, **{f"{role} column": name for role, name in columns.items()}}
-    facts |= {name.replace("_", " "): value for name, value in line.summary().items()}
+    facts |= {name.replace("_", " "): value for name, value in (line.summary() | about).items()}
     print(facts_text(facts | {f"bound ({name})": value for name, value in bounds.items()}))
 
 
@@ -117,7 +135,7 @@ def _read(options: Namespace, settings: dict[str, Any]) -> Reading:
     return understand(options.file, options.problem, **(given | settings))
 
 
-def _describe(result: solvers.Result) -> str:
+def describe(result: solvers.Result) -> str:
     rows = [repr(result), ""]
     for station, items in result.balance.by_station().items() if result.balance else ():
         workers = sorted({item.worker for item in items})

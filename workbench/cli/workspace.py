@@ -7,6 +7,8 @@ import socket
 import sys
 import tempfile
 from argparse import Namespace
+from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 
 from workbench.errors import InputError
@@ -14,6 +16,7 @@ from workbench.resources import shipped
 from workbench.study.analysing.notebooks import kernel_command
 
 _LOOPBACK = "127.0.0.1"
+_ANSWERS = "## Worked answers"
 
 
 def init(options: Namespace) -> None:
@@ -27,7 +30,7 @@ def init(options: Namespace) -> None:
 def lab(options: Namespace) -> None:
     folder = options.folder.expanduser().resolve()
     lessons = sorted((shipped("notebooks") / "lessons").glob("*.ipynb"))
-    _copy_new(lessons, folder)
+    _copy_new(lessons, folder, _without_answers if options.without_answers else Path.read_bytes)
     _copy_new(list(shipped("notebooks").glob("*.ipynb")), folder / "reports")
     if options.copy_only:
         return
@@ -58,14 +61,25 @@ def lab(options: Namespace) -> None:
         LabApp.launch_instance(arguments)
 
 
-def _copy_new(sources: list[Path], folder: Path) -> None:
+def _without_answers(lesson: Path) -> bytes:
+    """Cut a lesson off where its worked answers begin."""
+    notebook = json.loads(lesson.read_bytes())
+    notebook["cells"] = list(
+        takewhile(lambda cell: "".join(cell["source"]) != _ANSWERS, notebook["cells"])
+    )
+    return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _copy_new(
+    sources: list[Path], folder: Path, read: Callable[[Path], bytes] = Path.read_bytes
+) -> None:
     """Copy the files that the folder lacks, and never replace one."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder")
     folder.mkdir(parents=True, exist_ok=True)
     for source in sorted(sources):
         target = folder / source.name
-        content = source.read_bytes()
+        content = read(source)
         if not os.path.lexists(target):
             target.write_bytes(content)  # Unlike a copy, this is writable from a read-only install.
             print(f"wrote {target}")

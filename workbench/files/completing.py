@@ -4,6 +4,7 @@ import warnings
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, refuse_unknown
+from workbench.files.sheets.units import in_unit
 from workbench.lines import Line
 from workbench.lines.declarations import Conventions
 from workbench.lines.quantities import amount
@@ -14,15 +15,26 @@ from workbench.recipes import adapt
 
 def completing_options(kind: type[Line] | None) -> list[str]:
     """Return the options that `complete` takes."""
-    return [*line_fields(kind), *_conventions(kind), "demand", "available_time", "seed"]
+    return [
+        *line_fields(kind),
+        *_conventions(kind),
+        "demand",
+        "available_time",
+        "seed",
+        "time_unit",
+    ]
 
 
 def complete(
-    kind: type[Line], data: dict[str, Any], options: dict[str, Any], is_benchmark: bool
+    kind: type[Line],
+    data: dict[str, Any],
+    options: dict[str, Any],
+    is_benchmark: bool,
+    unit: str | None,
 ) -> Line:
     """Apply the caller's fields, and the papers' conventions where only times are known."""
     tasks = task_records(data)
-    fields = _with_takt_time(options)
+    fields = _with_takt_time(_in_the_unit(options, unit))
     seed = fields.pop("seed", 0)
     chosen = {}
     for key, valid in _conventions(kind).items():
@@ -48,6 +60,16 @@ def complete(
 def _conventions(kind: type[Line] | None) -> dict[str, tuple[str, ...]]:
     kinds = [*PROBLEMS.values(), *([kind] if kind else [])]
     return {key: valid for other in kinds for key, valid in other.layout.conventions.items()}
+
+
+def _in_the_unit(options: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    fields = dict(options)
+    given = fields.pop("time_unit", None)
+    if given and unit and given != unit:
+        raise InputError(f"time_unit is {given}, but the table's times are in {unit}")
+    for name in fields.keys() & {"cycle_time", "available_time"}:
+        fields[name] = in_unit(fields[name], unit or given, name)
+    return fields
 
 
 def _with_takt_time(options: dict[str, Any]) -> dict[str, Any]:

@@ -18,11 +18,14 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 def export_table(table: "pd.DataFrame", path: str | Path) -> None:
     """Write a table in the format of the file's ending: .csv, .xlsx, .md or .tex."""
-    path = Path(path)
+    replace_file(Path(path), table_content(table, Path(path)))
+
+
+def table_content(table: "pd.DataFrame", path: Path) -> str | bytes:
     formats: dict[str, Any] = {".csv": _csv, ".xlsx": _xlsx, ".md": _markdown, ".tex": _latex}
     if path.suffix.lower() not in formats:
         raise InputError(f"{path}: a table's file must end in .csv, .xlsx, .md or .tex")
-    replace_file(path, formats[path.suffix.lower()](table))
+    return formats[path.suffix.lower()](table)
 
 
 def with_index(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -36,10 +36,8 @@ def latex_table(cells: Cells) -> str:
     for row, texts in enumerate(cells.body):
         escaped = list(map(_escaped, texts))
         for column, text in enumerate(escaped):
-            if cells.numeric[column] and text.startswith("-"):
-                escaped[column] = "$-$" + text[1:]
             if (row, column) in cells.bold:
-                escaped[column] = f"\\textbf{{{escaped[column]}}}"
+                escaped[column] = f"\\textbf{{{text}}}"
         lines.append(_row(escaped))
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 

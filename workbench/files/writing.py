@@ -1,35 +1,70 @@
 """`write`: a line, a balance or a table to a file."""
 
 import json
+import warnings
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from workbench.disk import replace_file
-from workbench.errors import InputError
-from workbench.files.exports import export_table, with_index
-from workbench.lines import Line, line_to_data
+from workbench.errors import InputError, InputWarning
+from workbench.files.exports import export_table, table_content, with_index
+from workbench.files.reading import read
+from workbench.files.task_tables.writing import task_table
+from workbench.lines import Assignment, Balance, Line, line_to_data
+from workbench.search.result import Result
+
+_NOT_WRITTEN = (".alb", ".in2", ".xls", ".ods", ".tsv", ".md", ".tex")
 
 
 def write(subject: Any, path: str | Path) -> None:
-    """Write a line as JSON, a result as CSV, XLSX or JSON, or a DataFrame by `export_table`."""
+    """Write a line or a result as JSON, CSV or XLSX, or a table as CSV, XLSX, Markdown or LaTeX."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"write takes what to write and then a path, not {type(path).__name__}")
     path = Path(path)
     if isinstance(subject, Line):
-        replace_file(path, line_text(subject))
-    elif not hasattr(subject, "assignments"):
+        replace_file(path, _line_content(subject, path))
+    elif isinstance(subject, Balance):
+        _write_balance(subject, path)
+    elif not isinstance(subject, Result):
         export_table(with_index(_as_table(subject)), path)
     elif path.suffix.lower() == ".json":
         replace_file(path, json.dumps(subject.to_dict(), indent=1, ensure_ascii=False) + "\n")
     else:
-        import pandas as pd
+        _write_balance(subject, path)
 
-        refuse_balance_ending(path)
-        export_table(
-            pd.DataFrame(
-                subject.assignments,
-                columns=subject.line.assignment._fields if hasattr(subject, "line") else None,
-            ),
-            path,
+
+def _write_balance(subject: Balance | Result, path: Path) -> None:
+    import pandas as pd
+
+    refuse_balance_ending(path)
+    records = [item._asdict() for item in subject.assignments]
+    if path.suffix.lower() == ".json":
+        replace_file(
+            path, json.dumps({"assignments": records}, indent=1, ensure_ascii=False) + "\n"
         )
+    else:
+        export_table(pd.DataFrame(records, columns=None if records else Assignment._fields), path)
+
+
+def _line_content(line: Line, path: Path) -> str | bytes:
+    """A task table is read back before it is written, as some names would not survive it."""
+    ending = path.suffix.lower()
+    if ending in _NOT_WRITTEN:
+        message = f"{path} is written as JSON; for a task table, end its name in .csv or .xlsx"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    if ending not in (".csv", ".xlsx"):
+        return line_text(line)
+    content = table_content(task_table(line), path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            again = read(content.encode() if isinstance(content, str) else content, type(line))
+        cause = "" if again == line else "it would be read as another line"
+    except InputError as error:
+        cause = str(error)
+    if cause:
+        raise InputError(f"{path}: a table cannot hold this line ({cause}); write it as .json")
+    return content
 
 
 def _as_table(subject: Any) -> Any:

@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import Any
 
-from workbench.lines.balance import Assignment, Balance, as_balance
+from workbench.lines.answers import as_balance
+from workbench.lines.balance import Assignment, Balance
 from workbench.lines.bounds import bounds as bound_details
 from workbench.lines.bounds import lower_bound
 from workbench.lines.checker import check

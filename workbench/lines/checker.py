@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from workbench.errors import InputError, listing
-from workbench.lines.balance import Balance, as_balance
+from workbench.lines.answers import as_balance
+from workbench.lines.balance import Balance
 from workbench.lines.line import Line
 
 

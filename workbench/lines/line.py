@@ -54,6 +54,8 @@ class Line:
     compiled_decoder: ClassVar[str | None] = None
     #: The function of `workbench.plots` that shows a result best.
     picture: ClassVar[str] = "gantt"
+    #: Whether the workers of a station take turns, and do not work side by side.
+    works_in_turn: ClassVar[bool] = False
 
     graph: Graph
     cycle_time: Number | None = None
@@ -182,6 +184,16 @@ class Line:
             raise InputError(f"the line has no cycle time; give --cycle-time{alternative}")
         return self.cycle_time
 
+    @property
+    def takt_time(self) -> Number | None:
+        """The time available for each unit, which is the cycle time that is given."""
+        return self.cycle_time
+
+    @property
+    def theoretical_minimum(self) -> int | None:
+        """The textbook's bound on the stations, where each has one worker; else None."""
+        return None
+
     @cached_property
     def tick(self) -> int:
         """The length of a tick, in millionths."""
@@ -218,6 +230,11 @@ class Line:
                 for name, value in settings.items()
                 if value is not None
             },
+            **(
+                {"theoretical_minimum": self.theoretical_minimum}
+                if self.theoretical_minimum
+                else {}
+            ),
         }
 
     def __repr__(self) -> str:

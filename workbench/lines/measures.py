@@ -22,6 +22,7 @@ class Measures:
     """Efficiencies and space utilisation are in percent.
 
     `smoothness` is the root of the summed squared gaps between each load and the largest.
+    `idle_time` is what the workers' cycles leave over, and `balance_delay` is that in percent.
     `score` is the exact value that solvers minimise.
     """
 
@@ -36,6 +37,8 @@ class Measures:
     cost: Number | None
     cost_parts: dict[str, Number]
     model_efficiency: dict[str, float]
+    idle_time: Number = 0
+    balance_delay: float = 0.0
 
 
 def durations(line: Line, balance: Balance) -> list[int]:
@@ -60,6 +63,7 @@ def measure(line: Line, balance: Balance) -> Measures:
         model: 100 * sum(values) / (len(values) * cycle) if cycle else 100.0
         for model, values in loads.items()
     }
+    idle = sum(len(values) * cycle - sum(values) for values in loads.values())
     parts = {name: as_fraction(part) for name, part in line.cost_parts(balance).items()}
     return Measures(
         score=as_fraction(line.score(balance)),
@@ -73,6 +77,8 @@ def measure(line: Line, balance: Balance) -> Measures:
         cost=plain(sum(parts.values(), Fraction())) if parts else None,
         cost_parts={name: plain(value) for name, value in parts.items()},
         model_efficiency={} if list(efficiency) == [""] else efficiency,
+        idle_time=plain(Fraction(idle, len(loads) * MILLION)),
+        balance_delay=100 - fmean(efficiency.values()),
     )
 
 

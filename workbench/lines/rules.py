@@ -37,30 +37,40 @@ def timing(
         start = millionths(item.start)
         spans[item.task] = start, start + millionths(length)
     yield from _no_overlap(balance, spans, doer)
-    yield from within_cycle(line, spans)
+    yield from within_cycle(line, balance, spans)
     yield from precedence(line, balance, spans, place)
 
 
-def within_cycle(line: Line, spans: Spans) -> Iterator[str]:
+def within_cycle(line: Line, balance: Balance, spans: Spans) -> Iterator[str]:
     # Where the stations are given, the cycle is as long as it needs to be.
     cycle = None if getattr(line, "stations", None) else millionths(line.cycle)
-    for task, (start, end) in spans.items():
+    for task, station, *_ in balance.assignments:
+        start, end = spans[task]
         if start < 0:
             yield f"task {task} starts before the cycle does"
         if cycle is not None and end > cycle:
-            yield f"task {task} ends at {from_millionths(end)}, past the cycle time {line.cycle}"
+            yield (
+                f"task {task} ends at {from_millionths(end)}, past the cycle time {line.cycle}, "
+                f"so station {station} has too much work"
+            )
 
 
 def precedence(
     line: Line, balance: Balance, spans: Spans, place: Callable[[Assignment], Any]
 ) -> Iterator[str]:
     places = {item.task: place(item) for item in balance.assignments}
+    stations = {item.task: item.station for item in balance.assignments}
     ids = line.graph.ids
     for first, second in line.graph.arcs:
         before = ids[first]
         after = ids[second]
         if (places[before], spans[before][1]) > (places[after], spans[after][0]):
-            yield f"task {after} starts before its predecessor {before} is done"
+            fault = f"task {after} starts before its predecessor {before} is done"
+            if stations[before] != stations[after]:
+                fault += (
+                    f": {after} is at station {stations[after]}, and {before} at {stations[before]}"
+                )
+            yield fault
 
 
 def _no_overlap(balance: Balance, spans: Spans, doer: Callable[[Any], Hashable]) -> Iterator[str]:

@@ -1,8 +1,10 @@
 """The one look of all figures, with a palette that colour-blind readers can tell apart."""
 
+import re
 import warnings
 from collections.abc import Callable
 from functools import wraps
+from inspect import signature
 from io import BytesIO
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -37,6 +39,10 @@ _STYLE: Any = {
     "figure.constrained_layout.hspace": 0.08,
     "pdf.fonttype": 42,
 }
+_DRAWN = (
+    *("Line", "Result", "Analysis", "AcrossInstances", "Comparison", "Contest", "Surface"),
+    *("DataFrame", "Axes", "Figure"),
+)
 Arguments = ParamSpec("Arguments")
 Drawn = TypeVar("Drawn")
 
@@ -52,10 +58,25 @@ def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
         mpl.rcParams.update(_STYLE)
         try:
             return draw(*args, **kwargs)
+        except (AttributeError, TypeError):
+            _refuse_wrong_types(draw, args, kwargs)
+            raise
         finally:
             mpl.rcParams.update(before)
 
     return wrapper
+
+
+def _refuse_wrong_types(draw: Callable[..., Any], args: Any, kwargs: Any) -> None:
+    """After a failure, say so if an argument is not of a class that its annotation names."""
+    parameters = signature(draw).parameters
+    for name, value in signature(draw).bind(*args, **kwargs).arguments.items():
+        annotation = str(parameters[name].annotation).replace("Effects", "Analysis AcrossInstances")
+        wanted = [kind for kind in _DRAWN if re.search(rf"\b{kind}\b", annotation)]
+        has = {kind.__name__ for kind in type(value).__mro__}
+        if wanted and value is not None and has.isdisjoint(wanted):
+            message = f"{draw.__name__} takes {' or '.join(wanted)} as '{name}'"
+            raise InputError(f"{message}, not {type(value).__name__}") from None
 
 
 def colour(index: int) -> tuple[float, float, float]:

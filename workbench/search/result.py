@@ -69,6 +69,8 @@ class Result:
             **{name: getattr(self, name) for name in names},
             **dict.fromkeys(("stations", "workers", "efficiency")),
             **{name: value for name, value in measured.items() if name != "score"},
+            "takt_time": self.line.takt_time,
+            "theoretical_minimum": self.line.theoretical_minimum,
             **({"extras": self.extras} if self.extras else {}),
             "assignments": [item._asdict() for item in self.assignments],
         }
@@ -85,10 +87,16 @@ class Result:
         if measures := self.measures:
             facts |= {"cycle time": measures.cycle_time, "stations": measures.stations}
             facts |= {"workers": measures.workers, "helpers": measures.helpers or None}
+            facts["theoretical minimum"] = self.line.theoretical_minimum
             facts["efficiency %"] = measures.efficiency
+            facts |= {"balance delay %": measures.balance_delay, "idle time": measures.idle_time}
             facts |= {f"{model} %": value for model, value in measures.model_efficiency.items()}
         facts |= {"evaluations": self.evaluations or None, "seconds": round(self.seconds, 3)}
-        facts |= {name: value for name, value in self.extras.items() if name not in facts}
+        facts |= {
+            name.replace("_", " "): value
+            for name, value in self.extras.items()
+            if name not in facts
+        }
         return {name: value for name, value in facts.items() if value is not None}
 
 

@@ -11,9 +11,9 @@ from typing import Any
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from workbench.errors import InputError, listing
-from workbench.lines import Line, as_balance, lower_bound
-from workbench.lines.checker import refuse_other_than_line, violations
-from workbench.search.budget import Outcome, Search
+from workbench.lines import Line, lower_bound
+from workbench.lines.checker import refuse_other_than_line
+from workbench.search.budget import Search
 from workbench.search.importing import import_object
 from workbench.search.lookup import find_solver, parameters_of
 from workbench.search.own_answers import call_function, read_answer
@@ -68,15 +68,6 @@ def solve(
     with _ctrl_c_sets(search.interrupted):
         outcome = import_module(entry.module).solve(line, settings, search)
     return checked_result(line, outcome, search, settings.model_dump())
-
-
-def evaluate(line: Line, answer: Any) -> Result:
-    """Check and measure a balance that was made elsewhere. An invalid one raises."""
-    refuse_other_than_line(line, "evaluate")
-    balance = as_balance(line, answer)
-    if faults := violations(line, balance):
-        raise InputError(f"the balance is not valid: {'; '.join(faults)}")
-    return checked_result(line, Outcome(balance), Search("given"), {})
 
 
 def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[str, Any]) -> Result:

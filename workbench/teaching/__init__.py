@@ -2,9 +2,17 @@
 
 from workbench.teaching.blackboard import trace_rule
 from workbench.teaching.chance import false_alarms
-from workbench.teaching.examples import example
+from workbench.teaching.examples import example, task_table
 from workbench.teaching.operators import show_operators
 from workbench.teaching.summaries import compare
 from workbench.teaching.widget import explore
 
-__all__ = ["compare", "example", "explore", "false_alarms", "show_operators", "trace_rule"]
+__all__ = [
+    "compare",
+    "example",
+    "explore",
+    "false_alarms",
+    "show_operators",
+    "task_table",
+    "trace_rule",
+]

@@ -8,7 +8,7 @@ from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.draws import new_state
 
 _MOTHER = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)
-_FATHER = (9, 4, 10, 2, 5, 1, 7, 8, 6, 3)
+_FATHER = (8, 3, 10, 7, 5, 6, 2, 4, 9, 1)
 
 
 @styled
@@ -37,6 +37,11 @@ def show_operators(cuts: tuple[int, int] = (2, 5), seed: int = 3, ax: Axes | Non
             height, 1, 0.85, left=range(len(row)), color=colours, edgecolor=INK, linewidth=0.5
         )
         ax.bar_label(bars, [str(gene + 1) for gene in row], label_type="center")
+    marks = {"ox": (cuts[0], cuts[1] + 1), "sjox": cuts[:1], "sbox": cuts[:1]}
+    for height, name in zip(heights, rows, strict=True):
+        for cut in marks.get(name, ()):
+            ax.vlines(cut, height - 0.52, height + 0.52, color=INK, linewidth=3.5)
+    ax.set_title("heavy bars are the cuts; a gene is blue where the mother has it", size=9)
     ax.set_yticks(heights, list(rows))
     ax.set(xticks=[], ylim=(8.6, -0.6), xlim=(-0.1, len(mother) + 0.1))
     ax.tick_params(length=0)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, listing
+from workbench.files.task_tables.shapes import EXAMPLE
 from workbench.lines.graph import refuse_oversize
 from workbench.lines.quantities import Number
 
@@ -39,7 +40,8 @@ def parse_in2(text: str) -> dict[str, Any]:
     if len(times) != count:
         raise InputError(
             f"line {first} announces {count} tasks, but {len(times)} task times follow; "
-            "an IN2 file starts with the number of tasks, then one time a line"
+            "an IN2 file starts with the number of tasks, then one time a line. Bare times are a "
+            f"layout that we do not read; we read a table like this one:\n{EXAMPLE}"
         )
     tasks: list[dict[str, Any]] = [
         {"id": str(n), "time": time, "predecessors": []} for n, time in enumerate(times, 1)

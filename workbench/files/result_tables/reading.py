@@ -20,7 +20,7 @@ from workbench.files.sheets.grid import (
 )
 from workbench.files.sheets.numbers import MISSING, column_numbers
 from workbench.files.sheets.text import read_bytes
-from workbench.files.task_tables.rows import SUMMARY, TOTAL
+from workbench.files.task_tables.totals import SUMMARY, TOTAL
 
 
 def read_result_table(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.errors import InputWarning, listing
-from workbench.files.task_tables.rows import SUMMARY, TOTAL
+from workbench.files.task_tables.totals import SUMMARY, TOTAL
 
 #: A printed average has been rounded, but by no more than this share of its rows' range.
 _TOLERANCE = 0.06

@@ -1,18 +1,19 @@
-"""CSV, TSV, XLSX and DataFrames as grids of cells, before anything is made of them."""
+"""Text tables, workbooks and DataFrames as grids of cells, before anything is made of them."""
 
 import csv
 import datetime as dt
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError
+from workbench.files.sheets.pasted import aligned_as_tabs, markdown_as_tabs
 from workbench.files.sheets.text import decode
-from workbench.files.sheets.workbooks import MAX_CELLS, read_workbook
+from workbench.files.sheets.workbooks import MAX_CELLS, OLD_EXCEL, read_workbook
 
 #: Text is stripped, an empty cell is "", and a clock time is a timedelta.
 Cell = str | int | float | dt.timedelta | dt.date
@@ -35,12 +36,12 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]
     delimiter: str = ""
+    #: Whether these rows are the columns of the file.
+    is_turned: bool = False
 
 
 def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or an encrypted workbook; save it as XLSX or CSV")
-    return content.startswith(b"PK\x03\x04")
+    return content.startswith((OLD_EXCEL, b"PK\x03\x04"))
 
 
 def read_sheets(
@@ -50,7 +51,43 @@ def read_sheets(
     if is_workbook(content):
         pages = [Sheet(name, _rows(enumerate(grid, 1))) for name, grid in read_workbook(content)]
         return [page for page in pages if page.rows]
-    return [_delimited(decode(content, encoding), is_header)]
+    text = decode(content, encoding)
+    if markdown := markdown_as_tabs(text):
+        return [_delimited(markdown, is_header)]
+    sheet = _delimited(text, is_header)
+    if "  " in text and "\t" not in text and (sheet.delimiter == " " or _width(sheet) < 2):
+        aligned = _delimited(aligned_as_tabs(text), is_header)
+        # Single spaces would cut up a name such as "Task time", and so widen the table.
+        if _most_known(aligned, is_header) > 1 and _is_even(aligned) and not _is_even(sheet):
+            return [aligned]
+        if _width(sheet) < 2 <= _width(aligned):
+            return [aligned]
+    return [sheet]
+
+
+def _width(sheet: Sheet) -> int:
+    return max((len(row.cells) for row in sheet.rows[:HEADER_SEARCH_ROWS]), default=0)
+
+
+def _is_even(sheet: Sheet) -> bool:
+    """Say whether the first row is as wide as the widest of the others."""
+    return (
+        len({_width(sheet._replace(rows=rows)) for rows in (sheet.rows[:1], sheet.rows[1:])}) == 1
+    )
+
+
+def _most_known(sheet: Sheet, is_header: Callable[[str], bool]) -> int:
+    return max(
+        (_known_headers(row, is_header) for row in sheet.rows[:HEADER_SEARCH_ROWS]), default=0
+    )
+
+
+def records_sheet(name: str, records: Sequence[Mapping[str, Any]]) -> Sheet:
+    """Read objects as rows, numbered from 1, under their keys."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    return Sheet(
+        name, _rows(enumerate([keys, *([record.get(key) for key in keys] for record in records)]))
+    )
 
 
 def frame_sheet(frame: Any) -> Sheet:

@@ -7,14 +7,18 @@ from math import isfinite
 
 from workbench.errors import InputError, listing
 from workbench.files.sheets.grid import Cell, Row
+from workbench.files.sheets.units import SECONDS, converted, unit_named
 from workbench.lines.quantities import Number
 
 MISSING = {"", "-", "–", "—", "na", "n/a", "nan", "#n/a", "null", "none", "."}
-_WRITTEN = re.compile(r"([$€£]?) ?([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z$€£%]{0,7})\.?")
+_WRITTEN = re.compile(
+    r"([$€£]?) ?([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z$€£%秒分钟초분]{0,8})\.?"
+)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _LOOKALIKES = str.maketrans("−\u202f’．，０１２３４５６７８９", "- '.,0123456789")
-_UNITS = {"s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "ms", "$", "€", "£", "%"}
+_CLOCK_TIME = "clock time"
+_SIGNS = ("", "$", "€", "£", "%")
 _VALID = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}([{group}' ]\d{{3}})+)(\{mark}\d*)?(e[-+]?\d+)?")
     for mark, group in (".,", ",.")
@@ -28,26 +32,62 @@ def column_numbers(
 
     The whole column decides whether a comma is a decimal mark, so that 1,250 is never guessed.
     """
+    pairs = _values_and_units(rows, column, header, delimiter, decimal)
+    _refuse_mixed_units(rows, pairs, header, "use one throughout")
+    return [value for value, _ in pairs]
+
+
+def column_times(
+    rows: Sequence[Row],
+    column: int,
+    header: str,
+    delimiter: str,
+    decimal: str | None,
+    unit: str | None,
+) -> tuple[list[Number | None], str | None]:
+    """Read a column of times into the `unit` that the table states, or else that of its cells."""
+    pairs = _values_and_units(rows, column, header, delimiter, decimal)
+    written = {own for value, own in pairs if value}
+    if written == {_CLOCK_TIME}:
+        return [value for value, _ in pairs], "s"
+    units = [(value, "s" if own == _CLOCK_TIME else unit_named(own) or own) for value, own in pairs]
+    if unit and all(own in ("", *SECONDS) for _, own in units):
+        return [value and converted(value, own or unit, unit) for value, own in units], unit
+    _refuse_mixed_units(
+        rows, units, header, "use one throughout, or give --set time_unit=s, min or h"
+    )
+    own_unit = next((own for value, own in units if value), "")
+    return [value for value, _ in units], own_unit if own_unit in SECONDS else None
+
+
+def _refuse_mixed_units(
+    rows: Sequence[Row], pairs: list[tuple[Number | None, str]], header: str, fix: str
+) -> None:
+    units: dict[str, int] = {}
+    for row, (value, unit) in zip(rows, pairs, strict=True):
+        if value:
+            units.setdefault(unit, row.number)
+    if len(units) > 1:
+        found = listing(f"{unit or 'no unit'} in row {row}" for unit, row in units.items())
+        raise InputError(f"column '{header}' mixes units ({found}); {fix}")
+
+
+def _values_and_units(
+    rows: Sequence[Row], column: int, header: str, delimiter: str, decimal: str | None
+) -> list[tuple[Number | None, str]]:
     cells = [_tidy(row.at(column)) for row in rows]
     written = {c: match for c in cells if isinstance(c, str) and (match := _WRITTEN.fullmatch(c))}
     marks = {decimal} if decimal else _decimal_marks([m[2].strip() for m in written.values()])
     if not marks and delimiter != ";":
         marks = {"."} if not any("," in match[2] for match in written.values()) else set()
-    values: list[Number | None] = []
-    units: dict[str, int] = {}
+    pairs = []
     for row, cell in zip(rows, cells, strict=True):
         try:
-            value, unit = _value(cell, written.get(cell), marks, header)  # type: ignore[arg-type]
+            pairs.append(_value(cell, written.get(str(cell)), marks, header))
         except ValueError as error:
             shown = listing([row.at(column)])
             raise InputError(f"row {row.number}, column '{header}': '{shown}' {error}") from None
-        if value:
-            units.setdefault(unit, row.number)
-        values.append(value)
-    if len(units) > 1:
-        found = listing(f"{unit or 'no unit'} in row {row}" for unit, row in units.items())
-        raise InputError(f"column '{header}' mixes units ({found}); use one throughout")
-    return values
+    return pairs
 
 
 def _tidy(cell: Cell) -> Cell:
@@ -70,7 +110,7 @@ def _value(
     cell: Cell, written: re.Match[str] | None, marks: set[str], header: str
 ) -> tuple[Number | None, str]:
     if isinstance(cell, dt.timedelta):
-        return cell.total_seconds(), "clock time"
+        return cell.total_seconds(), _CLOCK_TIME
     if isinstance(cell, dt.date):
         raise ValueError("is a date; format the column as numbers and enter the value again")
     if not isinstance(cell, str):
@@ -81,8 +121,8 @@ def _value(
         if clock[1] is None and not re.search(r"m(in)?:s", header.lower()):
             raise ValueError(f"could be hours or minutes; write 0:{cell} or {cell}:00")
         minutes = 60 * int(clock[1] or 0) + int(clock[2])
-        return 60 * minutes + float(clock[3].replace(",", ".")), "clock time"
-    if written is None or (written[3] and written[3] not in _UNITS):
+        return 60 * minutes + float(clock[3].replace(",", ".")), _CLOCK_TIME
+    if written is None or (written[3] not in _SIGNS and not unit_named(written[3])):
         raise ValueError("is not a number")
     text = written[2].strip()
     if _EITHER.fullmatch(text) and len(marks) != 1:

@@ -57,7 +57,7 @@ def decode(content: bytes, encoding: str | None = None, *, quiet: bool = False) 
         text = _guess(content, quiet)
     text = text.partition("\x1a")[0].lstrip("\ufeff").rstrip("\0")
     if "\0" in text:
-        raise InputError("this is neither text nor an XLSX workbook")
+        raise InputError("this is neither text nor a workbook")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
 
 

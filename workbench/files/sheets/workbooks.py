@@ -1,4 +1,4 @@
-"""The values in an XLSX workbook, as its user sees them."""
+"""The values in a workbook, as its user sees them."""
 
 import datetime as dt
 import io
@@ -11,6 +11,7 @@ from workbench.errors import InputError, InputWarning
 from workbench.files.sheets.text import refuse_large
 
 MAX_CELLS = 25_000_000
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
@@ -21,15 +22,20 @@ def read_workbook(content: bytes) -> list[tuple[str, Grid]]:
     """Return each sheet's name and rows. A merged range has its value in every cell."""
     import openpyxl
 
+    if content.startswith(OLD_EXCEL):
+        return _read_other(content)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             refuse_large(sum(item.file_size for item in archive.infolist()), "unpacked, the file")
+            if "content.xml" in archive.namelist():
+                _refuse_repeats(archive.read("content.xml"))
+                return _read_other(content)
             parts = {
                 n: archive.read(n) for n in archive.namelist() if n.startswith("xl/worksheets/")
             }
         if not parts:
             raise InputError(
-                "this archive is not an XLSX workbook; save it as XLSX or CSV, or, for a "
+                "this archive is no XLSX or ODS workbook; save it as one, or as CSV, or, for a "
                 "benchmark set, use 'workbench data add'"
             )
         with warnings.catch_warnings(action="ignore"):
@@ -46,6 +52,46 @@ def read_workbook(content: bytes) -> list[tuple[str, Grid]]:
         message = "some formulas have no saved value and count as empty; open and save the workbook"
         warnings.warn(message, InputWarning, stacklevel=2)
     return sheets
+
+
+def _read_other(content: bytes) -> list[tuple[str, Grid]]:
+    """Read XLS or ODS. Their cell formats are not known, so 1:16 stays ambiguous text."""
+    from python_calamine import CalamineWorkbook
+
+    def value(cell: Any) -> Any:
+        is_unclear = isinstance(cell, dt.time) and not cell.second and not cell.microsecond
+        return f"{cell.hour}:{cell.minute:02}" if is_unclear else cell
+
+    sheets = []
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in book.sheet_names:
+            page = book.get_sheet_by_name(name)
+            _counted((page.total_height + 1) * (page.total_width + 1))
+            rows = page.to_python(skip_empty_area=False)
+            sheets.append((name, [list(map(value, row)) for row in rows]))
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A failure in its Rust code is no ordinary exception.
+        raise InputError(
+            f"the workbook is damaged or encrypted ({type(error).__name__}); save it as XLSX or CSV"
+        ) from None
+    return sheets
+
+
+def _refuse_repeats(xml: bytes) -> None:
+    """A few bytes of ODS can repeat a value millions of times."""
+    height = 0
+    width = 1
+    for row in xml.split(b"<table:table-row")[1:]:
+        repeats = re.match(rb'[^>]*number-rows-repeated="(\d{1,12})', row)
+        height += int(repeats[1]) if repeats else 1
+        last = row.rfind(b"office:value-type")
+        if last >= 0:
+            filled = row[: row.find(b">", last)]
+            columns = re.findall(rb'number-columns-repeated="(\d{1,12})', filled)
+            width = max(width, filled.count(b"<table:") + sum(map(int, columns)))
+            _counted(height * width)
 
 
 def _grid(page: Any, xml: bytes) -> Grid:

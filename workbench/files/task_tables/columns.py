@@ -6,8 +6,10 @@ from functools import cached_property
 
 from workbench.errors import InputError, listing, refuse_unknown, unknown
 from workbench.files.sheets.grid import Row, Sheet, cell_text, header_position, refuse_overflow
-from workbench.files.sheets.numbers import column_numbers
+from workbench.files.sheets.numbers import column_numbers, column_times
+from workbench.files.sheets.units import unit_in, unit_named
 from workbench.files.task_tables.headers import role_of, words
+from workbench.files.task_tables.shapes import is_number, lacks_a_header, upright, with_positions
 from workbench.lines.quantities import Number
 
 ROLES = (
@@ -18,14 +20,22 @@ _NOT_OURS = (None, "other", "other time")
 
 
 class Choices:
-    """The user's `--columns`: a header for each role, or several joined by "+"."""
+    """The user's `--columns`: a header or a position for each role, or several joined by "+"."""
 
     def __init__(
         self, given: Mapping[str, str | list[str]] | str | None, own_roles: Sequence[str] = ()
     ) -> None:
         if isinstance(given, str):
             given = _parse_choices(given)
-        self.given = {role.strip().lower(): value for role, value in (given or {}).items()}
+        self.given = {
+            role.strip().lower(): str(value) if isinstance(value, int) else value
+            for role, value in (given or {}).items()
+        }
+        #: What the marks in a row of a matrix are, if the user says.
+        self.matrix = self.given.pop("matrix", None)
+        refuse_unknown(
+            "value of matrix", [self.matrix or "successors"], ["predecessors", "successors"]
+        )
         refuse_unknown("role in --columns", self.given, [*ROLES, *own_roles])
         self.own_roles = [role for role in own_roles if role not in ROLES]
         self.no_precedence = str(self.given.get("predecessors")).lower() == "none" and (
@@ -33,7 +43,8 @@ class Choices:
         )
         if self.no_precedence:
             del self.given["predecessors"]
-        self._named = {words(name) for role in self.given for name in self.spellings(role)}
+        names = (name for role in self.given for name in self.spellings(role))
+        self._named = {words(name) for name in names if not is_number(name)}
 
     def spellings(self, role: str) -> list[str]:
         """Return the header as given, and then its parts."""
@@ -47,23 +58,39 @@ class Choices:
 class Table:
     """The header and the rows below it."""
 
-    def __init__(self, sheet: Sheet, choices: Choices, decimal: str | None) -> None:
-        position = header_position(sheet, choices.is_header)
-        self.sheet = sheet
+    def __init__(
+        self, sheet: Sheet, choices: Choices, decimal: str | None, unit: str | None = None
+    ) -> None:
+        sheet = upright(sheet, choices.is_header)
+        self.has_header = not lacks_a_header(sheet, choices.is_header)
+        self.sheet = sheet if self.has_header else with_positions(sheet)
         self.choices = choices
         self.decimal = decimal
-        self.header = sheet.rows[position]
+        position = header_position(sheet, choices.is_header) if self.has_header else 0
+        self.header = self.sheet.rows[position]
+        self.above = self.sheet.rows[:position]
         self.names = [cell_text(cell) for cell in self.header.cells]
-        self.rows = [row for row in sheet.rows[position + 1 :] if row.cells != self.header.cells]
+        below = self.sheet.rows[position + 1 :]
+        self.rows = [row for row in below if row.cells != self.header.cells or not self.has_header]
+        self._set_aside: set[int] = set()
+        self._units = [unit_in(name) or unit for name in self.names]
+        if self.rows and _is_row_of_units(self.rows[0]):
+            row = self.rows.pop(0)
+            self._units = [
+                unit_named(cell_text(row.at(k))) or own for k, own in enumerate(self._units)
+            ]
+        if sheet.delimiter == " " and role_of(self.names[-1]) in ("predecessors", "successors"):
+            self.rows = [_with_last_cell_joined(row, len(self.names) - 1) for row in self.rows]
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            if not self.sheet.name:
-                raise
-            raise InputError(f"in '{self.sheet.name}', {error}") from None
+            place = f"in '{self.sheet.name}', " if self.sheet.name else ""
+            if self.sheet.is_turned:
+                place += "where tasks run across and so a row is a column, "
+            raise InputError(f"{place}{error}") from None
 
     def check_widths(self, lists: list[int]) -> None:
         """Refuse cells that have run over, above all from the columns that hold lists of tasks."""
@@ -92,6 +119,8 @@ class Table:
         if name.strip() in self.names:
             return self.names.index(name.strip())
         alike = [k for k, header in enumerate(self.names) if words(header) == words(name) != ""]
+        if not alike and name.strip().isdecimal() and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
         return alike[0] if len(alike) == 1 else None
 
     def columns(self, role: str | None) -> list[int]:
@@ -100,13 +129,17 @@ class Table:
             return self._chosen[role]
         if role in self.choices.given and role not in ("task", "predecessors", "successors"):
             return []
-        taken = {column for columns in self._chosen.values() for column in columns}
+        taken = self._set_aside.union(*self._chosen.values())
         free = {k: name for k, name in enumerate(self.names) if name and k not in taken}
         return [column for column, name in free.items() if self._role_of(name) == role]
 
     def _role_of(self, header: str) -> str | None:
         own = (role for role in self.choices.own_roles if words(role) == words(header))
         return next(own, None) or role_of(header)
+
+    def set_aside(self, column: int) -> None:
+        """Keep a column out of every role."""
+        self._set_aside.add(column)
 
     def is_chosen(self, role: str) -> bool:
         return role in self._chosen
@@ -123,18 +156,44 @@ class Table:
 
     def refusal(self, cause: str, fix: str) -> InputError:
         present = listing((f"'{name}'" for name in self.names if name), 30)
+        if not self.has_header:
+            by_position = fix.replace("NAME", "NUMBER")
+            return InputError(f"{cause}. There is no header, so give --columns {by_position}")
         return InputError(
             f"{cause}. The columns (row {self.header.number}) are {present}; "
             f"settle it with --columns {fix}"
         )
 
     def numbers(self, column: int, rows: list[Row]) -> list[Number | None]:
+        self._refuse_errors(column, rows)
+        return column_numbers(rows, column, self.names[column], self.sheet.delimiter, self.decimal)
+
+    def times(self, column: int, rows: list[Row]) -> tuple[list[Number | None], str | None]:
+        """Return a column of times, and their unit if the table has one."""
+        self._refuse_errors(column, rows)
+        name = self.names[column]
+        return column_times(
+            rows, column, name, self.sheet.delimiter, self.decimal, self._units[column]
+        )
+
+    def _refuse_errors(self, column: int, rows: list[Row]) -> None:
         for row in rows:
             # In a table of results these would be a missing value and a plain number.
             if (text := str(row.at(column))).startswith("#") or text.endswith("%"):
                 where = f"row {row.number}, column '{self.names[column]}'"
                 raise InputError(f"{where}: '{listing([text])}' is no time or amount")
-        return column_numbers(rows, column, self.names[column], self.sheet.delimiter, self.decimal)
+
+
+def _is_row_of_units(row: Row) -> bool:
+    texts = [text for text in map(cell_text, row.cells) if words(text) not in ("", "unit", "units")]
+    return bool(texts) and all(map(unit_named, texts)) and cell_text(row.at(0)) not in texts
+
+
+def _with_last_cell_joined(row: Row, last: int) -> Row:
+    """Spaces part the columns, and also the tasks of a list in the last one."""
+    if len(row.cells) <= last + 1:
+        return row
+    return Row(row.number, [*row.cells[:last], " ".join(map(cell_text, row.cells[last:]))])
 
 
 def refuse_absent_choices(choices: Choices, tables: list[Table]) -> None:

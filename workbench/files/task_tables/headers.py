@@ -3,8 +3,10 @@
 import re
 from functools import lru_cache
 
+from workbench.files.sheets.languages import in_english
+
 _UNIT = r"( in)?( (s|sec|secs|seconds?|min|mins|minutes?|h|hours?|ms|tmu))?"
-_THING = r"(task|op|operation|activity|element|work element|job|process|step|node)"
+_THING = r"(task|work task|op|operation|activity|element|work element|job|process|step|node)"
 _TIME = (
     rf"(({_THING}|processing|work|manual|average|avg|mean|standard|std|normal|assembly) ?){{0,2}}"
     r"(times?|durations?|sam|smv)"
@@ -13,18 +15,19 @@ _LIST = rf"( {_THING}s?)?( (ids?|codes?|list|nos?|relations?|relationships?))?( 
 #: Tried in this order. A `label` is used only where no `task` column fits the references.
 _ROLES = {
     "task": (
-        r"(task|op|operation|activity|element|work element|job)s?|id"
+        r"(task|work task|op|operation|activity|element|work element|job)s?|id"
         rf"|{_THING} ?(id|code|no|nr|num|number|label)"
     ),
     "label": rf"no|nr|number|code|label|step|node|process|({_THING} )?(name|description)",
     "time": rf"({_TIME}|t){_UNIT}|sec(ond)?s|min(ute)?s",
     "predecessors": (
-        r"((immediate|immediately|direct|imm) ?)?(predecessors?|preds?|precedences?|precedents?"
+        rf"({_THING}s? (that )?)?((immediate|immediately|direct|imm) ?)?"
+        r"(predecessors?|preds?|precedences?|precedents?"
         rf"|preceding|preceded by|prerequisites?|depends on|dependenc(y|ies)|must follow){_LIST}"
     ),
     "successors": (
-        r"((immediate|immediately|direct|imm) ?)?"
-        rf"(successors?|succs?|followers?|followed by|following|succeeding|precedes){_LIST}"
+        rf"({_THING} )?((immediate|immediately|direct|imm) ?)?"
+        rf"(successors?|succs?|followers?|followed by|next|following|succeeding|precedes){_LIST}"
     ),
     "wage": r"(task |hourly )?(wages?|wage rate|cost rate|pay rate)",
     "reduction": rf"(time |helper )?(reduction|saving){_UNIT}|reducible time{_UNIT}",
@@ -37,7 +40,7 @@ _ROLES = {
     "crew": rf"({_TIME} )?((with |for )?\d+ workers?|(crew|workers) \d+){_UNIT}|({_TIME}|t) ?\d+",
     "other time": r".*\b(cycle|takt|tact|set ?up|idle|start|end|finish|total|lead|wait\w*"
     r"|\w*cumul\w*|running|elapsed|remaining)\b.*",
-    "some time": rf"{_TIME} .+|.+ {_TIME}{_UNIT}",
+    "some time": rf"({_THING} )?length{_UNIT}|{_TIME} .+|.+ {_TIME}{_UNIT}",
     "other": r"seq|sequence|order|index|row|station|priority|unnamed.*|.*\b(level|count|qty|id)",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
@@ -57,13 +60,26 @@ def role_of(header: str) -> str | None:
         return "label"
     # Brackets usually hold a unit, but may name a model: "Time (s)", "Time (model A)".
     whole = words(header)
-    bare = words(re.sub(r"[(\[][^)\]]*[)\]]", " ", header[:200]))
+    bare = words(_without_brackets(header))
     if _PROPERTY_OF_A_MODEL.fullmatch(whole):
         return "other"
     if _PATTERNS["model"].fullmatch(whole):
         return "model"
     squeezed = re.sub(rf"^({_TIME})(s|sec|min)$", r"\1", bare)
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(squeezed)), None)
+    return _first_role(squeezed) or _first_role(in_english(_without_brackets(header)))
+
+
+def _first_role(text: str) -> str | None:
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
+
+
+def _without_brackets(header: str) -> str:
+    return re.sub(r"[(\[（][^)\]）]*[)\]）]", " ", header[:200])
+
+
+def means_cycle_time(header: str) -> bool:
+    text = in_english(_without_brackets(header))
+    return bool(re.fullmatch(rf"(cycle( ?time)?|ct|c t){_UNIT}", text))
 
 
 def model_name(header: str) -> str:

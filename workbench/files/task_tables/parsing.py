@@ -1,25 +1,26 @@
 """Task tables as data in the JSON line format: tasks, and perhaps arcs and workers beside them."""
 
 import re
+import warnings
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from workbench.errors import InputError, listing, refuse_unknown
+from workbench.errors import InputError, InputWarning, listing, refuse_unknown
+from workbench.files.exports import unguard
 from workbench.files.sheets.grid import Row, cell_text
-from workbench.files.task_tables.arcs import (
-    Links,
-    arc_columns,
-    find_arc_table,
-    linked_arcs,
-    tabled_arcs,
-)
-from workbench.files.task_tables.columns import ROLES, Table, refuse_absent_choices
+from workbench.files.sheets.units import converted
+from workbench.files.task_tables.columns import ROLES, Choices, Table, refuse_absent_choices
 from workbench.files.task_tables.headers import model_name
+from workbench.files.task_tables.precedence import Precedence
 from workbench.files.task_tables.references import TaskNames
-from workbench.files.task_tables.rows import TIME_ROLES, task_column, task_rows, time_columns
+from workbench.files.task_tables.rows import TIME_ROLES, task_column, time_columns
+from workbench.files.task_tables.settings import take_settings
+from workbench.files.task_tables.shapes import is_number, unknown_layout
+from workbench.files.task_tables.totals import task_rows
 from workbench.files.task_tables.workers import is_worker_table, read_workers
 from workbench.lines import Line
 from workbench.lines.graph import MAX_TASKS, refuse_oversize
-from workbench.problems import implied_problem
+from workbench.problems import implied_problem, stated_problem
 
 #: Rows beyond the tasks that a table may have, for totals and remarks.
 _SPARE_ROWS = 20
@@ -30,6 +31,7 @@ class Parsed(NamedTuple):
     data: dict[str, Any]
     #: The header that was used for each role.
     headers: dict[str, str]
+    unit: str | None = None
 
 
 class _Tasks(NamedTuple):
@@ -40,40 +42,67 @@ class _Tasks(NamedTuple):
     columns: dict[str, list[int]]
 
 
-def parse_tables(tables: list[Table], kind: type[Line] | None, sheet: str | None) -> Parsed:
-    """Read a line of this kind, or of the kind that the tables imply."""
+def parse_tables(
+    tables: list[Table],
+    arcs: list[Table],
+    kind: type[Line] | None,
+    sheet: str | None,
+    sign: str | None = None,
+) -> Parsed:
+    """Read a line of this kind, or of the kind that the tables or a `sign` in the options imply.
+
+    `arcs` are the sheets of --arcs.
+    """
     if not tables:
         raise InputError("the workbook is empty")
-    refuse_absent_choices(tables[0].choices, tables)
     main = _main_table(tables, sheet)
+    if not main.has_header and not main.is_chosen("time"):
+        raise _without_a_header(main, arcs, kind)
+    refuse_absent_choices(main.choices, tables + arcs)
     others = [table for table in tables if table is not main and not _has_times(table)]
-    kind = kind or _implied_kind(main, others)
-    links = {role: main.columns(role) for role in ("predecessors", "successors")}
-    arc_table = None if any(links.values()) else find_arc_table(others)
+    with main.named_in_errors():
+        data = take_settings(main, kind)
+    stated = data.pop("problem", None)
+    kind = kind or (stated_problem(stated) if stated else _implied_kind(main, others, sign))
+    main.choices.own_roles = [role for role in own_roles(kind) if role not in ROLES]
+    staff = list(filter(is_worker_table, others))
+    precedence = Precedence(main, arcs, [table for table in others if table not in staff])
 
     with main.named_in_errors():
-        tasks = _find_tasks(main, kind, links, arc_table)
-        records = _records(tasks, kind)
-        names = TaskNames(list(tasks.rows))
-        arcs = linked_arcs(main, tasks.rows, names, links)
-    headers = {
-        role: listing(main.names[column] for column in columns)
-        for role, columns in tasks.columns.items()
-        if columns
-    }
-    if arc_table:
-        with arc_table.named_in_errors():
-            arcs = tabled_arcs(arc_table, names)
-        headers["arcs"] = " -> ".join(arc_table.names[k] for k in arc_columns(arc_table))
-    for first, second in arcs:
+        tasks = _find_tasks(main, kind, precedence)
+        records, unit = _records(tasks, kind)
+    for first, second in precedence.arcs(tasks.rows):
         records[second]["predecessors"].append(first)
-
-    data: dict[str, Any] = {"tasks": list(records.values())}
+    data["tasks"] = list(records.values())
     if kind.layout.time_columns == "model" and "models" in kind.line_fields:
-        data["models"] = [model_name(main.names[column]) for column in tasks.columns["time"]]
-    if kind.layout.worker_table:
-        data[kind.layout.worker_table] = read_workers(others, names, kind.problem)
-    return Parsed(kind, data, headers)
+        data.setdefault("models", [model_name(main.names[k]) for k in tasks.columns["time"]])
+    unread = precedence.unread
+    if not kind.layout.worker_table:
+        unread += staff
+    elif kind.layout.worker_table not in data:
+        data[kind.layout.worker_table] = read_workers(staff, TaskNames(list(records)), kind.problem)
+    if unread and sheet is None:
+        _warn(
+            f"not read, as it holds no tasks or arcs: {listing(repr(t.sheet.name) for t in unread)}"
+        )
+    headers = {role: listing(main.names[k] for k in ks) for role, ks in tasks.columns.items() if ks}
+    return Parsed(kind, data, headers | precedence.sources, unit)
+
+
+def _without_a_header(main: Table, arcs: list[Table], kind: type[Line] | None) -> InputError:
+    """Advise the positions only if the table can be read with them."""
+    width = len(main.names)
+    numeric = [k for k in range(1, width) if all(is_number(row.at(k)) for row in main.rows)]
+    for time in numeric:
+        last = width if width > time + 1 else "none"
+        advice = f"task=1,time={time + 1}" + ("" if arcs else f",predecessors={last}")
+        trial = Table(main.sheet._replace(rows=main.rows), Choices(advice), main.decimal)
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            parse_tables([trial], arcs, kind, None)
+            return InputError(
+                f"the table has no header; name its columns by position, as in --columns {advice}"
+            )
+    return unknown_layout("it has no header, and no task with its time in each row")
 
 
 def own_roles(kind: type[Line] | None) -> list[str]:
@@ -98,7 +127,9 @@ def _main_table(tables: list[Table], sheet: str | None) -> Table:
     return timed[0] if timed else max(tables, key=lambda table: len(table.names))
 
 
-def _implied_kind(main: Table, others: list[Table]) -> type[Line]:
+def _implied_kind(main: Table, others: list[Table], sign: str | None) -> type[Line]:
+    if sign:
+        return implied_problem(sign)
     if any(map(is_worker_table, others)):
         return implied_problem("worker table")
     if len(main.columns("model")) > 1 and not main.columns("time"):
@@ -106,27 +137,24 @@ def _implied_kind(main: Table, others: list[Table]) -> type[Line]:
     return implied_problem(None)
 
 
-def _find_tasks(main: Table, kind: type[Line], links: Links, arc_table: Table | None) -> _Tasks:
+def _find_tasks(main: Table, kind: type[Line], precedence: Precedence) -> _Tasks:
     if len(main.rows) > MAX_TASKS + _SPARE_ROWS:
         refuse_oversize(len(main.rows))
-    link_columns = [column for columns in links.values() for column in columns]
-    references = [row.at(column) for column in link_columns for row in main.rows]
-    if arc_table:
-        references = [row.at(k) for k in arc_columns(arc_table) for row in arc_table.rows]
+    links = [column for columns in precedence.links.values() for column in columns]
     times = time_columns(main, kind.layout.time_columns)
-    task = task_column(main, references)
-    if not (link_columns or arc_table or main.choices.no_precedence):
-        fix = "predecessors=NAME (predecessors=none if there is no precedence), or give --arcs"
-        raise main.refusal("there is no column of predecessors or successors", fix)
-    main.check_widths(link_columns)
-    rows = task_rows(main, task, times[0], link_columns, references)
-    columns = {"task": [task], "time": times, **links}
+    task = task_column(main, precedence.references)
+    main.check_widths(links)
+    for row in main.above:
+        if any(map(is_number, row.cells)):
+            _warn(f"row {row.number} stands above the header, and is not read")
+    rows = task_rows(main, task, times[0], links, precedence.references)
+    columns = {"task": [task], "time": times, **precedence.links}
     columns |= {role: [main.one(role)] for role in own_roles(kind) if main.columns(role)}
     return _Tasks(main, _by_id(rows, task), columns)
 
 
 def _by_id(rows: list[Row], column: int) -> dict[str, Row]:
-    ids = [cell_text(row.at(column)) for row in rows]
+    ids = [unguard(cell_text(row.at(column))) for row in rows]
     # A spreadsheet writes task 7 as 7.0, but beside a task 7.1 that is a name of its own.
     if all(re.fullmatch(r"\d+([.,]0+)?|.*[^\d.,].*", name) for name in ids):
         ids = [re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in ids]
@@ -143,11 +171,12 @@ def _by_id(rows: list[Row], column: int) -> dict[str, Row]:
     return by_id
 
 
-def _records(tasks: _Tasks, kind: type[Line]) -> dict[str, dict[str, Any]]:
-    """Return each task's JSON object, as yet without predecessors."""
+def _records(tasks: _Tasks, kind: type[Line]) -> tuple[dict[str, dict[str, Any]], str | None]:
+    """Return each task's JSON object, as yet without predecessors, and the unit of the times."""
     rows = list(tasks.rows.values())
     meaning = kind.layout.time_columns
-    by_column = [tasks.table.numbers(column, rows) for column in tasks.columns["time"]]
+    unit = tasks.table.times(tasks.columns["time"][0], rows)[1]
+    by_column = [_times_in(unit, tasks.table, column, rows) for column in tasks.columns["time"]]
     is_a_list = meaning == "model" or len(by_column) > 1
     records = {}
     for (name, row), values in zip(tasks.rows.items(), zip(*by_column, strict=True), strict=True):
@@ -163,10 +192,24 @@ def _records(tasks: _Tasks, kind: type[Line]) -> dict[str, dict[str, Any]]:
         records[name] = {"id": name, **timing, "predecessors": []}
     for role in own_roles(kind):
         for column in tasks.columns.get(role, []):
-            cells = _own_values(tasks.table, role, column, rows)
+            is_a_time = role == "reduction"
+            cells = (
+                _times_in(unit, tasks.table, column, rows)
+                if is_a_time
+                else _own_values(tasks.table, role, column, rows)
+            )
             for record, value in zip(records.values(), cells, strict=True):
                 record[role] = value
-    return records
+    return records, unit
+
+
+def _times_in(unit: str | None, table: Table, column: int, rows: list[Row]) -> list[Any]:
+    values, own = table.times(column, rows)
+    return [value and converted(value, own, unit) for value in values] if own and unit else values
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _own_values(table: Table, role: str, column: int, rows: list[Row]) -> list[Any]:

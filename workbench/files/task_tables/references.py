@@ -6,10 +6,13 @@ import warnings
 from collections.abc import Sequence
 
 from workbench.errors import InputError, InputWarning, listing
+from workbench.files.exports import unguard
 from workbench.files.sheets.grid import Cell, cell_text
+from workbench.files.sheets.languages import in_english
 from workbench.files.sheets.numbers import MISSING
 
 _NONE = MISSING - {"#n/a"} | {"0", "--", "---", "nil", "no", "/", "−", "∅", "set()"}
+_NONE |= {"start", "begin", "end", "finish"}
 _WRAPPING = " []{}()'\"“”‘’"
 _SEPARATORS = re.compile(r"[,;|/&+\n，、]|\band\b")
 _DASH = re.compile(r" ?(?:[-–—]|\.\.|\bto\b) ?")
@@ -18,7 +21,12 @@ _DASH = re.compile(r" ?(?:[-–—]|\.\.|\bto\b) ?")
 class TaskNames:
     """Resolves what a cell says to the ids of a table's tasks."""
 
-    def __init__(self, ids: Sequence[str]) -> None:
+    def __init__(self, ids: Sequence[str], by_row: bool = False) -> None:
+        """With `by_row`, cells name a task by its row, counted from 1."""
+        self.ids = ids
+        self._by_row = by_row
+        if by_row:
+            ids = [str(number) for number in range(1, len(ids) + 1)]
         self._position = {name: position for position, name in enumerate(ids)}
         self._alike: dict[str, list[str]] = {}
         self._series: dict[str, list[tuple[int, str]]] = {}
@@ -27,8 +35,26 @@ class TaskNames:
             if counted := _counted(name):
                 self._series.setdefault(counted[0], []).append((counted[1], name))
 
+    def __len__(self) -> int:
+        return len(self.ids)
+
     def find(self, text: str) -> str | None:
         """Look up one name. Letter case, leading zeros and a trailing .0 do not matter."""
+        name = self._find(text)
+        return name and self._id_of(name)
+
+    def resolves(self, cell: Cell) -> bool:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self.listed(cell)
+        except InputError:
+            return False
+        return True
+
+    def _id_of(self, name: str) -> str:
+        return self.ids[self._position[name]] if self._by_row else name
+
+    def _find(self, text: str) -> str | None:
         if text in self._position:
             return text
         alike = self._alike.get(_key(text), [])
@@ -36,12 +62,15 @@ class TaskNames:
 
     def listed(self, cell: Cell, owner: str | None = None) -> list[str]:
         """Return the tasks in a cell, which stands in the row of the task `owner`, if any."""
+        return list(map(self._id_of, self._listed(cell, owner)))
+
+    def _listed(self, cell: Cell, owner: str | None) -> list[str]:
         if isinstance(cell, dt.date | dt.timedelta):
             raise InputError(
                 f"a spreadsheet has turned the tasks into a date or time ({cell}); "
                 "format the column as text and enter them again"
             )
-        text = cell_text(cell)
+        text = unguard(cell_text(cell))
         if owner is not None and _key(text) == _key(owner) == "0":
             raise InputError(
                 "0 is both a task and the mark for none; leave the cell empty for none"
@@ -54,9 +83,9 @@ class TaskNames:
 
     def _one(self, text: str) -> list[str] | None:
         bare = text.strip(_WRAPPING)
-        if name := self.find(text.strip()) or self.find(bare):
+        if name := self._find(text.strip()) or self._find(bare):
             return [name]
-        return [] if _key(bare) in _NONE else None
+        return [] if _key(bare) in _NONE or in_english(bare) == "none" else None
 
     def _piece(self, piece: str, owner: str | None) -> list[str]:
         if (found := self._one(piece)) is not None:
@@ -73,7 +102,7 @@ class TaskNames:
 
     def _range(self, piece: str) -> list[str]:
         """Expand 1-4, T1-T4 or A-D. Three or more names with dashes between are a list."""
-        names = [name for part in _DASH.split(piece) if (name := self.find(part))]
+        names = [name for part in _DASH.split(piece) if (name := self._find(part))]
         if len(names) < 2 or len(names) != len(_DASH.split(piece)):
             return []
         if len(names) > 2:
@@ -81,13 +110,18 @@ class TaskNames:
         first, last = map(_counted, names)
         if not first or not last or first[0] != last[0] or first[1] > last[1]:
             raise InputError(f"'{piece}' is not a rising range; list the tasks with semicolons")
-        return [name for number, name in self._series[first[0]] if first[1] <= number <= last[1]]
+        spanned = [name for number, name in self._series[first[0]] if first[1] <= number <= last[1]]
+        if len(spanned) > 2:
+            pair = ";".join(names)
+            message = f"'{piece}' is read as a range of {len(spanned)} tasks; for two, write {pair}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return spanned
 
     def _fused(self, whole: str, decimals: str, owner: str | None) -> list[str]:
         """Undo a spreadsheet's reading of "2,3" as 2.3, which also turns "2,30" into 2.3."""
         text = f"{whole}.{decimals}"
-        first = self.find(whole)
-        seconds = [name for zeros in range(5) if (name := self.find(decimals + "0" * zeros))]
+        first = self._find(whole)
+        seconds = [name for zeros in range(5) if (name := self._find(decimals + "0" * zeros))]
         if not first or not seconds:
             raise InputError(f"unknown task '{text}'")
         possible = [name for name in seconds if name not in (first, owner)] or seconds
@@ -97,6 +131,17 @@ class TaskNames:
         message = f"'{text}' was read as the two tasks {first} and {possible[0]}"
         warnings.warn(message, InputWarning, stacklevel=2)
         return [first, possible[0]]
+
+
+def names_no_task(cell: Cell) -> bool:
+    """Say whether a cell is empty, or a mark for none."""
+    return cell == "" or _NOBODY.resolves(cell)
+
+
+def series_of(name: str) -> str | None:
+    """Return what names such as T1 and T2, or A and B, have in common."""
+    counted = _counted(name)
+    return counted[0] if counted else None
 
 
 def _key(name: str) -> str:
@@ -110,3 +155,6 @@ def _counted(name: str) -> tuple[str, int] | None:
         return "letters:", ord(name.lower())
     match = re.fullmatch(r"(\D*)(\d{1,18})", name)
     return (match[1].casefold(), int(match[2])) if match else None
+
+
+_NOBODY = TaskNames([])

@@ -73,7 +73,7 @@ class MixedModelLine(Line):
                     )
         # Each model has its own timetable, so `start` only gives the order of the work.
         spans = {item.task: (millionths(item.start),) * 2 for item in balance.assignments}
-        yield from within_cycle(self, spans)
+        yield from within_cycle(self, balance, spans)
         yield from precedence(self, balance, spans, place=lambda item: item.station)
 
     def score(self, balance: Balance) -> int:

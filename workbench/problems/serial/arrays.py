@@ -75,10 +75,13 @@ class SerialArrays:
             return int(loads.max())
         return len(np.unique(stations))
 
-    def balance(self, stations: np.ndarray) -> Balance:
-        """Turn each task's station into a balance; empty stations are dropped."""
+    def balance(self, stations: np.ndarray, priorities: np.ndarray | None = None) -> Balance:
+        """Turn each task's station into a balance; empty stations are dropped.
+
+        With the `priorities` that made them, a station's tasks run as they were chosen.
+        """
         groups: list[list[int]] = [[] for _ in range(stations.max() + 1)]
-        for task in self.graph.order:
+        for task in self.graph.order if priorities is None else priorities.tolist():
             groups[stations[task]].append(task)
         return self.line.arrange(groups)
 

@@ -22,4 +22,4 @@ class CompiledDecoding(Decoding):
         return self._serial.costs(orders)
 
     def balance(self, order: np.ndarray) -> Balance:
-        return self._serial.balance(self._serial.by_priority(order))
+        return self._serial.balance(self._serial.by_priority(order), order)

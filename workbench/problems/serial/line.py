@@ -9,7 +9,7 @@ from workbench.lines import Balance, Line
 from workbench.lines.bounds import packing_bounds
 from workbench.lines.graph import MAX_TASKS
 from workbench.lines.measures import last_end
-from workbench.lines.quantities import MILLION, Number, ceiling, whole_number
+from workbench.lines.quantities import MILLION, Number, ceiling, millionths, whole_number
 from workbench.lines.rules import crew_limit
 
 
@@ -28,6 +28,13 @@ class OneWorkerLine(Line):
             self._store("stations", whole_number(self.stations, "stations", MAX_TASKS))
             if self.cycle_time is not None:
                 raise InputError("give either cycle_time or stations, not both")
+
+    @property
+    def theoretical_minimum(self) -> int | None:
+        """The total time over the cycle time, rounded up. `bounds` has stronger ones."""
+        if self.cycle_time is None:
+            return None
+        return max(1, ceiling(millionths(self.total_time), millionths(self.cycle_time)))
 
     def score(self, balance: Balance) -> Number | Fraction:
         return Fraction(last_end(self, balance), MILLION) if self.stations else balance.stations

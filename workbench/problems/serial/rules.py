@@ -13,4 +13,4 @@ def solve(line: Line, parameters: RuleParameters, search: Search) -> Outcome:
     serial = SerialArrays(line, search)
     search.evaluations = 1
     order = order_by_rule(line, search.solver, parameters.tie_break)
-    return Outcome(serial.balance(serial.by_priority(order)))
+    return Outcome(serial.balance(serial.by_priority(order), order))

@@ -45,6 +45,7 @@ class SkilledLine(Line):
     task_fields: ClassVar = {"time": "times", "reduction": "reductions"}
     line_fields = ("cycle_time", "station_cost", "helper_salary", "station_limit", "workers")
     layout = Layout(worker_table="workers", implied_by="worker table")
+    works_in_turn = True
     recipe = recipe_of(problem)
     compiled_decoder = f"{__package__}.decoding"
     solvers = (

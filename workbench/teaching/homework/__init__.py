@@ -1,0 +1,1 @@
+"""Homework on simple lines: different problems from one seed, their sheets, and a key."""
