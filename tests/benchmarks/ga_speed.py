@@ -7,9 +7,11 @@ The C decodes every child; we reuse the cost of a child that equals a parent.
 import json
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
+import numpy as np
 from scipy.stats import mannwhitneyu
 
 import workbench as wb
@@ -57,6 +59,20 @@ def main(folder):
     )
 
 
+def public_decoder():
+    """`wb.decoder(line).costs`, with its check of every order, beside the whole GA."""
+    line = wb.generate("multi-manned", 40, 0.5, 1)
+    decoder = wb.decoder(line)
+    orders = np.random.default_rng(0).permuted(np.tile(np.arange(40), (200_000, 1)), axis=1)
+    decoder.costs(orders[:100])
+    began = time.thread_time()
+    decoder.costs(orders)
+    speed = len(orders) / (time.thread_time() - began)
+    run = wb.solve(line, "ga", evaluations=len(orders))
+    print(f"costs: {speed:.0f} orders/s, {speed * run.seconds / run.evaluations:.1f} times the GA")
+
+
 if __name__ == "__main__":
+    public_decoder()
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch))

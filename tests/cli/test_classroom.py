@@ -46,6 +46,9 @@ def test_faults_are_in_plain_words_and_the_status_is_0(cli, tmp_path):
         "not in the line",
     ]
     assert found["objective"] is None
+    unfinished = pd.DataFrame((SIX | {"K": None}).items(), columns=["Task", "Station"])
+    with pytest.raises(wb.InputError, match="not assigned: task K"):
+        wb.evaluate(LAMP, unfinished)
 
 
 def test_each_form_of_an_answer_gives_the_same_balance():
@@ -105,7 +108,7 @@ def test_problems_differ_are_connected_and_can_insist_on_a_miss():
 
 
 def test_homework_is_set_solved_and_marked(cli, tmp_path):
-    cli("homework", "week 1", "--count", "2", "--unit", "min", "--times", "1-9")
+    cli("homework", "week 1", "--count", "2", "--unit", "min", "--times", "0.5,1.2,0.3,0.8")
     sheets, key = (
         (tmp_path / "week 1" / f"{n}.html").read_text(encoding="utf-8") for n in ("sheets", "key")
     )
@@ -116,7 +119,7 @@ def test_homework_is_set_solved_and_marked(cli, tmp_path):
     (tmp_path / "answer.csv").write_text("Station,Tasks\n" + rows)
     marked = cli("check", "week 1/lines/01.csv", "answer.csv", "--json")
     demand = int(re.search(r"make (\d+) units", sheets)[1])
-    assert (marked["valid"], marked["takt_time"] * demand) == (True, 480)
+    assert (marked["valid"], marked["takt_time"] * demand) == (True, pytest.approx(480))
     assert "other homework" in cli("homework", "week 1", "--count", "1", status=2).stderr
 
 

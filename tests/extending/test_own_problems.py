@@ -150,6 +150,14 @@ def test_the_template_runs_with_its_report(cli, tmp_path):
     outcome = cli("run", "mine/study.toml", *smaller, "--json")
     assert outcome["failed"] == 0
     assert Path(outcome["report"]).is_file()
+    (tmp_path / "mine" / "my_problem.py").rename(tmp_path / "my_problem.py")
+    (tmp_path / "line.csv").write_text(TABLE)
+    (tmp_path / "answer.json").write_text('{"A": 1, "B": 1, "C": 2, "D": 2}')
+    check = ["check", "line.csv", "answer.json", "--problem", "my_problem:SetupLine"]
+    check += ["--cycle-time", "12", "--set"]
+    assert cli(*check, 'forward=[["A", "B", 3]]', "--json")["valid"]
+    assert not cli(*check, 'forward=[["A", "B", 4]]', "--json")["valid"]
+    assert "two of the line's tasks" in cli(*check, 'forward=[["A", "Z", 3]]', status=2).stderr
 
 
 def test_the_template_meets_published_optima(data, monkeypatch):

@@ -80,8 +80,10 @@ def test_advice_works_when_it_is_followed(saved):
     assert "'Cycle time (s)', 'Walk time (s)' could each" in advice("cycle_time_column.csv")
     assert read("cycle_time_column.csv", columns="time=Cycle time (s)")[0] == (3, 130, 2)
     assert "predecessors=none" in advice("settings_sheet.xlsx")
-    arcs = saved("Erst,Dann\n1,2\n2,3")
-    columns = re.search("--columns (\\S+),", advice("times_only.csv", arcs=arcs))[1]
+    lists = saved("A 10 -\nB 20 A\nC 30 A B")
+    assert read(lists, columns=advice(lists).split("--columns ")[1])[0] == (3, 60, 3)
+    arcs = saved("Task,And then\n1,2\n2,3")
+    columns = re.search('--columns "(.*?)"', advice("times_only.csv", arcs=arcs))[1]
     assert read("times_only.csv", arcs=arcs, columns=columns)[0] == (4, 15, 2)
     assert "for simple and u-line lines" in advice("mixed_stations.csv", stations=2)
 
@@ -104,6 +106,8 @@ def test_times_with_units_are_converted_or_questioned(cli, saved):
     assert "are they seconds" in read("spaces.txt", cycle_time="0:01:00")[1]
     assert wb.read(saved("Task,Time (s),Pred\nA,2min,\nB,30,A")).times == (120, 30)
     assert wb.read(saved("Task,Time,Pred\nA,2 min,\nB,1 min,A"), cycle_time="1h").cycle_time == 60
+    assert wb.read(saved("Task,Time,Unit,Pred\nA,1,min,\nB,30,s,A")).times == (60, 30)
+    assert wb.read(saved("Task,Time (s),Pred,Cycle time (min)\nA,9,,2\nB,30,A,2")).cycle_time == 120
     assert "mixes units" in advice(saved("Task,Time,Pred\nA,2min,\nB,30,A"))
 
 
@@ -159,6 +163,12 @@ def test_headers_in_other_languages(saved, header):
             "row 9 is read as a total",
         ),
         ("1,1,\n2,2,\n3,3,\n4,6,", 4, ""),
+        (
+            "A,1,\nB,2,A\nPart 1 total,3,\nC,5,B\nPart 2 total,5,\nMax,5,",
+            3,
+            "row 6 is read as a total",
+        ),
+        ("A,1,\nB,2,A\nC,5,B\nSlowest,5,", 4, "is not named like the others"),
         ("Cut,1,\nBend,2,Cut\nWhole,6,\nWeld,3,Bend", 4, "delete it if it is a total"),
     ],
 )
@@ -166,6 +176,10 @@ def test_totals_wherever_they_stand(saved, rows, tasks, warning):
     figures, said = read(saved(f"Task,Time,Predecessors\n{rows}"))
     assert figures[0] == tasks
     assert warning in said if warning else not said
+
+
+def test_and_in_another_language_is_no_task(saved):
+    assert read(saved("Tarefa;Tempo;Precedência\nA;1;\nB;1;\nE;1;\nF;1;A e B"))[0] == (4, 4, 2)
 
 
 def test_text_that_is_lined_up_with_spaces(saved):
@@ -261,3 +275,10 @@ def test_arguments_of_the_wrong_type_get_a_message(tmp_path):
     for call in calls:
         with pytest.raises(wb.InputError):
             call()
+
+
+def test_a_fenced_table_and_matrices_that_a_program_has_written_or_a_slip_has_broken(saved):
+    matrix = (CASES / "matrix_in_table.csv").read_text()
+    assert read(saved(f"```csv\n{matrix}```"))[0] == (4, 15, 4)
+    assert read(saved(matrix.replace(",0", ",0.0")))[0] == (4, 15, 4)
+    assert "look like a matrix" in advice(saved(matrix.replace("1,4,0,1", "1,4,0,7")))

@@ -71,6 +71,16 @@ def test_missing_cells_stars_averages_and_describing_columns(tmp_path):
     assert [note[:17] for note in contest.notes[1:]] == ["1 instances lack ", "1 instances have "]
 
 
+def test_a_papers_footers_and_time_columns_are_no_results(tmp_path):
+    rows = ["Instance,GA,GA time,SA,SA CPU (s)", "a,5,.1,6,.2", "b,6,.3,7,.5", "c,7,.2,9,.2"]
+    rows += ["Avg.,6,.2,7.33,.3", "Std. dev.,1,,1.53,", "# best,3,,0,", "Mean rank,1,,2,"]
+    (tmp_path / "paper.csv").write_text("\n".join(rows))
+    with pytest.warns(wb.InputWarning, match="rows 5, 6, 7, 8 are read as a summary"):
+        contest = wb.compare(tmp_path / "paper.csv")
+    assert (contest.means.shape, contest.algorithms) == ((3, 2), ["GA", "SA"])
+    assert contest.summary["seconds"].tolist() == pytest.approx([0.2, 0.3])
+
+
 def test_all_ties_and_one_instance():
     assert wb.compare(pd.DataFrame({"A": [3, 4], "B": [3, 4]})).friedman["p"] == 1
     assert "no test" in repr(wb.compare(pd.DataFrame({"A": [3], "B": [4]})))

@@ -39,13 +39,17 @@ def duration(text: str) -> int | float | str:
     )
 
 
-def time_choices(text: str) -> tuple[int, ...]:
-    """Read 10,20,45, or 10-60 for each whole number between, or 10-60/5 for every fifth."""
+def time_choices(text: str) -> tuple[float, ...]:
+    """Read 10,20,4.5, or 10-60 for each whole number between, or 10-60/5 for every fifth."""
     if span := re.fullmatch(r"(\d{1,5})-(\d{1,5})(?:/([1-9]\d*))?", text):
+        if int(span[1]) > int(span[2]):
+            raise ArgumentTypeError(f"'{text}' must go from the shortest time to the longest")
         return tuple(range(int(span[1]), int(span[2]) + 1, int(span[3] or 1)))
-    if not re.fullmatch(r"\d{1,5}(,\d{1,5})*", text):
-        raise ArgumentTypeError(f"'{text}' is not of the form 10,20,45 or 10-60 or 10-60/5")
-    return tuple(map(int, text.split(",")))
+    if not re.fullmatch(r"\d{1,5}(\.\d)?(,\d{1,5}(\.\d)?)*", text):
+        raise ArgumentTypeError(
+            f"'{text}' is no list such as 0.5,1,2 (one decimal at most), 10-60 or 10-60/5"
+        )
+    return tuple(map(number, text.split(",")))
 
 
 def build_parser() -> ArgumentParser:
@@ -228,6 +232,9 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="TABLE", help="a long or wide table, or a study's folder")
     parser.add_argument("--instance", metavar="COLUMN[,COLUMN]", help="what names an instance")
     parser.add_argument("--algorithm", metavar="COLUMN", help="without it, each column is one")
+    parser.add_argument(
+        "--algorithms", metavar="A,B", help="the columns of a wide table to compare"
+    )
     parser.add_argument("--response", metavar="COLUMN", help="the results, in a long table")
     parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
     parser.add_argument("--maximise", action="store_true", help="higher is better")

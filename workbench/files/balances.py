@@ -1,10 +1,11 @@
 """A balance from a file or a DataFrame: a student's table of tasks and stations, or our export."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import InputError, naming
+from workbench.errors import InputError, InputWarning, naming
 from workbench.files.exports import unguard
 from workbench.files.reading import is_json, parse_json
 from workbench.files.sheets.grid import (
@@ -21,6 +22,7 @@ from workbench.files.sheets.languages import in_english
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import decode, read_bytes
 from workbench.files.task_tables.references import TaskNames
+from workbench.files.task_tables.totals import TOTAL
 from workbench.lines import Balance, Line, as_balance
 
 _HEADERS = {
@@ -66,7 +68,7 @@ def _count_headers(cells: list[Cell]) -> int:
 
 
 def _records(line: Line, sheet: Sheet) -> list[dict[str, Any]]:
-    """A row may list several tasks, and an empty station is the one above."""
+    """A row may list several tasks. Where the stations come first, an empty one is that above."""
     position = header_position(sheet, _is_header)
     header = sheet.rows[position]
     fields = [_field_of(cell_text(cell)) for cell in header.cells]
@@ -89,7 +91,15 @@ def _records(line: Line, sheet: Sheet) -> list[dict[str, Any]]:
         record: dict[str, Any] = {
             name: unguard(cell_text(row.at(k))) for name, k in columns.items()
         }
-        station = record["station"] = record["station"] or station
+        is_a_total = any(TOTAL.fullmatch(record[name]) for name in _HEADERS)
+        if is_a_total and not names.find(record["task"]):
+            warnings.warn(f"row {row.number} is read as a total", InputWarning, stacklevel=2)
+            continue
+        if record["station"] or columns["task"] < columns["station"]:
+            station = record["station"]
+        if not station:
+            continue
+        record["station"] = station
         if starts:
             record["start"] = starts[place]
         if "helper" in record:

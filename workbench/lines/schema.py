@@ -45,7 +45,12 @@ def build_line(kind: type[Line], data: Mapping[str, Any]) -> Line:
         values[attribute] = tuple(_frozen(task.get(key)) for task in tasks)
     values["graph"] = Graph.from_names(ids, predecessors)
     values["name"] = str(data.get("name", ""))
-    return kind(**values)
+    line = kind(**values)
+    for field in fields(kind):
+        value = getattr(line, field.name)
+        if isinstance(field.default, Real) and not isinstance(value, Real):
+            raise InputError(f"{field.name} must be a number, not {listing([repr(value)])}")
+    return line
 
 
 def line_to_data(line: Line) -> dict[str, Any]:

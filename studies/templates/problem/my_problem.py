@@ -7,7 +7,7 @@ last task and its first task on the next workpiece (Scholl, Boysen and Fliedner,
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import ceil
 
 import numba
@@ -38,6 +38,12 @@ class SetupLine(wb.Line):
                 table[self.graph.index[str(first)], self.graph.index[str(second)]] = time
         return tables
 
+    def validate(self) -> None:
+        super().validate()
+        for row in (*self.forward, *self.backward):
+            if len(row) != 3 or not {str(row[0]), str(row[1])} <= set(self.graph.ids):
+                raise wb.InputError(f"a setup needs two of the line's tasks and a time, not {row}")
+
     def rules(self, balance: wb.Balance) -> Iterator[str]:
         """Yield what is wrong. This judges `decode`, so it shares no code with it."""
         yield from wb.rules.crew_limit(self, balance)
@@ -63,6 +69,15 @@ class SetupLine(wb.Line):
         stations, starts = fill(order, *self.arrays)
         rows = zip(self.graph.ids, stations, starts, strict=True)
         return [wb.Assignment(task, station, start=start) for task, station, start in rows]
+
+    def arrange(self, stations: list[list[int]]) -> wb.Balance:
+        """Optional: the starts of a balance that lists only each station's tasks."""
+        items = []
+        for station, tasks in enumerate(stations, 1):
+            steps = [self.times[a] + self.setups[0, a, b] for a, b in pairwise(tasks)]
+            for task, start in zip(tasks, accumulate(steps, initial=0), strict=False):
+                items.append(wb.Assignment(self.graph.ids[task], station, start=start))
+        return wb.Balance(tuple(items))
 
     def order_score(self, order: np.ndarray) -> int:
         """Optional: the searches run many times faster if they need not build each balance."""

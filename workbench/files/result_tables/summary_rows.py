@@ -1,5 +1,6 @@
 """Rows of a result table that sum up other rows, such as "Average"."""
 
+import re
 import warnings
 from collections.abc import Sequence
 
@@ -11,6 +12,13 @@ from workbench.files.task_tables.totals import SUMMARY, TOTAL
 
 #: A printed average has been rounded, but by no more than this share of its rows' range.
 _TOLERANCE = 0.06
+_MOST_FOOTERS = 6
+#: Papers put these below their instances. Among a factor's levels they would be ordinary words.
+_FOOTER = re.compile(
+    r"(?i)((overall |total )?(avg|average|mean|median|std|sd)\b[a-z .%()]{0,25}"
+    r"|wins|ties|losses|ranks?"
+    r"|(# ?|n(o|um(ber)?)\.? (of )?)?(best|worst|opt(imal?|imum)?|solved)|m(ax|in)(imum|\.)?)"
+)
 
 
 def without_summaries(
@@ -21,7 +29,11 @@ def without_summaries(
     A level of a factor may well be called "mean", so there the numbers must bear the word out.
     """
     values = pd.to_numeric(table[response], errors="coerce").to_numpy(float, na_value=np.nan)
-    marks = {name: _is_summary_word(column) for name, column in table.items() if name != response}
+    marks = {
+        name: _is_summary_word(column, name in identifying)
+        for name, column in table.items()
+        if name != response
+    }
     dropped = np.zeros(len(table), bool)
     words = []
     for name, marked in marks.items():
@@ -41,14 +53,19 @@ def without_summaries(
         subject = f"row {numbers} is" if dropped.sum() == 1 else f"rows {numbers} are"
         message = f"{subject} read as a summary ({listing(words)}), and left out"
         warnings.warn(message, InputWarning, stacklevel=3)
+        below = table.index[np.flatnonzero(dropped)[0] :][~dropped[np.flatnonzero(dropped)[0] :]]
+        if identifying and len(words) == dropped.sum() and 0 < len(below) <= _MOST_FOOTERS:
+            message = f"row {listing(below)} stands below a summary, and counts as an instance"
+            warnings.warn(message, InputWarning, stacklevel=3)
     return table[~dropped].infer_objects() if dropped.any() else table
 
 
-def _is_summary_word(column: pd.Series) -> np.ndarray:
+def _is_summary_word(column: pd.Series, names_instances: bool) -> np.ndarray:
     if column.dtype.kind != "O":
         return np.zeros(len(column), bool)
     texts = column.astype(str)
-    words = [t for t in texts.dropna().unique() if TOTAL.fullmatch(t) or SUMMARY.fullmatch(t)]
+    patterns = [TOTAL, SUMMARY, _FOOTER] if names_instances else [TOTAL, SUMMARY]
+    words = [text for text in texts.dropna().unique() if any(p.fullmatch(text) for p in patterns)]
     return texts.isin(words).to_numpy()
 
 

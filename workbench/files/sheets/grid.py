@@ -11,7 +11,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError
-from workbench.files.sheets.pasted import aligned_as_tabs, markdown_as_tabs
+from workbench.files.sheets.pasted import aligned_as_tabs, markdown_as_tabs, without_fences
 from workbench.files.sheets.text import decode
 from workbench.files.sheets.workbooks import MAX_CELLS, OLD_EXCEL, read_workbook
 
@@ -51,7 +51,7 @@ def read_sheets(
     if is_workbook(content):
         pages = [Sheet(name, _rows(enumerate(grid, 1))) for name, grid in read_workbook(content)]
         return [page for page in pages if page.rows]
-    text = decode(content, encoding)
+    text = without_fences(decode(content, encoding))
     if markdown := markdown_as_tabs(text):
         return [_delimited(markdown, is_header)]
     sheet = _delimited(text, is_header)

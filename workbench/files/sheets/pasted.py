@@ -5,6 +5,11 @@ import re
 _RULE = re.compile(r"\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*")
 
 
+def without_fences(text: str) -> str:
+    """Blank the lines of backticks that a chat or a Markdown page puts round a table."""
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+
+
 def markdown_as_tabs(text: str) -> str | None:
     """Return a Markdown table with tabs between its cells and its rows' numbers kept."""
     lines = text.split("\n")

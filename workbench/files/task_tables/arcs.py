@@ -59,6 +59,16 @@ def matrix_columns(table: Table, names: TaskNames) -> dict[int, str]:
     return found if table.has_header and len(set(found.values())) == len(names) > 1 else {}
 
 
+def refuse_a_broken_matrix(table: Table, names: TaskNames) -> None:
+    """Raise if most tasks head a column, though `matrix_columns` has found no matrix."""
+    headed = {names.find(name) for name in table.names if name} - {None}
+    if table.has_header and len(headed) > max(2, len(names) / 2):
+        raise InputError(
+            "the columns look like a matrix of arcs, but that needs a column for every task, "
+            "and nothing in them but 1 or x, and 0 or a blank"
+        )
+
+
 def matrix_arcs(table: Table, rows: dict[str, Row], columns: dict[int, str]) -> list[Arc]:
     """Unless the user says, take the direction in which the arcs follow the order of the rows."""
     marked = [
@@ -85,7 +95,7 @@ def matrix_arcs(table: Table, rows: dict[str, Row], columns: dict[int, str]) -> 
 
 
 def _mark(cell: Cell) -> bool | None:
-    return _MARKS.get(cell_text(cell).lower())
+    return _MARKS.get(cell_text(cell).lower().removesuffix(".0"))
 
 
 def arc_columns(table: Table) -> list[int]:
@@ -124,6 +134,7 @@ def sheet_arcs(table: Table, names: TaskNames) -> tuple[list[Arc], str]:
         return matrix_arcs(table, rows, dict(enumerate(names.ids))), "a matrix"
     if ends := arc_columns(table):
         return _arcs_in_columns(table, ends, names), " -> ".join(table.names[k] for k in ends)
+    refuse_a_broken_matrix(table, names)
     return _pairs(table, names), "pairs"
 
 
@@ -151,7 +162,8 @@ def _pairs(table: Table, names: TaskNames) -> list[Arc]:
     top = rows[0].cells
     if not any(map(names.find, _ends(rows[0], names))) and not any(map(is_number, top)):
         if len(top) == 2:
-            fix = "from={},to={}, if the first comes before the second".format(*map(cell_text, top))
+            choice = "from={},to={}".format(*map(cell_text, top))
+            fix = f'"{choice}" if the first comes before the second, or else the other way round'
             raise table.refusal("the arcs' direction is unclear", fix)
         rows = rows[1:]
     arcs = []

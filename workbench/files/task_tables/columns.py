@@ -6,8 +6,9 @@ from functools import cached_property
 
 from workbench.errors import InputError, listing, refuse_unknown, unknown
 from workbench.files.sheets.grid import Row, Sheet, cell_text, header_position, refuse_overflow
+from workbench.files.sheets.languages import in_english
 from workbench.files.sheets.numbers import column_numbers, column_times
-from workbench.files.sheets.units import unit_in, unit_named
+from workbench.files.sheets.units import SECONDS, converted, unit_in, unit_named
 from workbench.files.task_tables.headers import role_of, words
 from workbench.files.task_tables.shapes import is_number, lacks_a_header, upright, with_positions
 from workbench.lines.quantities import Number
@@ -113,6 +114,9 @@ class Table:
                 found = found[:1] if found[0] is not None else found[1:]
             if None not in found:
                 chosen[role] = [column for column in found if column is not None]
+        if ("from" in chosen) != ("to" in chosen) and {"from", "to"} <= self.choices.given.keys():
+            # These are for the table of arcs, though this one shares a header with it.
+            return {role: columns for role, columns in chosen.items() if role not in ("from", "to")}
         return chosen
 
     def _named(self, name: str) -> int | None:
@@ -171,10 +175,23 @@ class Table:
     def times(self, column: int, rows: list[Row]) -> tuple[list[Number | None], str | None]:
         """Return a column of times, and their unit if the table has one."""
         self._refuse_errors(column, rows)
+        unit = self._units[column]
+        if row_units := self._units_by_row(rows):
+            unit = unit or min(filter(None, row_units), key=SECONDS.__getitem__)
         name = self.names[column]
-        return column_times(
-            rows, column, name, self.sheet.delimiter, self.decimal, self._units[column]
-        )
+        if not row_units or not unit:
+            return column_times(rows, column, name, self.sheet.delimiter, self.decimal, unit)
+        pairs = zip(self.numbers(column, rows), row_units, strict=True)
+        return [value and converted(value, own or unit, unit) for value, own in pairs], unit
+
+    def _units_by_row(self, rows: list[Row]) -> list[str | None]:
+        """Return the cells of a column of units of time, if there is one."""
+        for column, name in enumerate(self.names):
+            if in_english(name) in ("unit", "units", "time unit", "unit time", "uom"):
+                units = [unit_named(cell_text(row.at(column))) for row in rows]
+                if any(units):
+                    return units
+        return []
 
     def _refuse_errors(self, column: int, rows: list[Row]) -> None:
         for row in rows:

@@ -23,7 +23,8 @@ _ROLES = {
     "predecessors": (
         rf"({_THING}s? (that )?)?((immediate|immediately|direct|imm) ?)?"
         r"(predecessors?|preds?|precedences?|precedents?"
-        rf"|preceding|preceded by|prerequisites?|depends on|dependenc(y|ies)|must follow){_LIST}"
+        rf"|preceding|preceded by|prerequisites?|depends (up)?on|requires|dependenc(y|ies)"
+        rf"|must follow){_LIST}"
     ),
     "successors": (
         rf"({_THING} )?((immediate|immediately|direct|imm) ?)?"

@@ -3,6 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError, InputWarning, listing, refuse_unknown
@@ -24,6 +25,7 @@ from workbench.problems import implied_problem, stated_problem
 
 #: Rows beyond the tasks that a table may have, for totals and remarks.
 _SPARE_ROWS = 20
+_A_SETTING = re.compile(r"(?i)\b(cycle|takt|demand|stations)\b\D{0,20}\d")
 
 
 class Parsed(NamedTuple):
@@ -93,9 +95,10 @@ def _without_a_header(main: Table, arcs: list[Table], kind: type[Line] | None) -
     """Advise the positions only if the table can be read with them."""
     width = len(main.names)
     numeric = [k for k in range(1, width) if all(is_number(row.at(k)) for row in main.rows)]
-    for time in numeric:
-        last = width if width > time + 1 else "none"
-        advice = f"task=1,time={time + 1}" + ("" if arcs else f",predecessors={last}")
+    for time, lists in product(numeric, ("all", "last", "none")):
+        after = list(map(str, range(time + 2, width + 1)))
+        predecessors = {"all": "+".join(after), "last": "".join(after[-1:])}.get(lists) or "none"
+        advice = f"task=1,time={time + 1}" + ("" if arcs else f",predecessors={predecessors}")
         trial = Table(main.sheet._replace(rows=main.rows), Choices(advice), main.decimal)
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             parse_tables([trial], arcs, kind, None)
@@ -145,7 +148,7 @@ def _find_tasks(main: Table, kind: type[Line], precedence: Precedence) -> _Tasks
     task = task_column(main, precedence.references)
     main.check_widths(links)
     for row in main.above:
-        if any(map(is_number, row.cells)):
+        if any(is_number(cell) or _A_SETTING.search(cell_text(cell)) for cell in row.cells):
             _warn(f"row {row.number} stands above the header, and is not read")
     rows = task_rows(main, task, times[0], links, precedence.references)
     columns = {"task": [task], "time": times, **precedence.links}

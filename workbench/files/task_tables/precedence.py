@@ -12,6 +12,7 @@ from workbench.files.task_tables.arcs import (
     matrix_arcs,
     matrix_columns,
     mentions,
+    refuse_a_broken_matrix,
     sheet_arcs,
 )
 from workbench.files.task_tables.columns import Table
@@ -65,6 +66,7 @@ class Precedence:
         if not (any(self.links.values()) or self.sources or main.choices.no_precedence):
             fix = "predecessors=NAME (predecessors=none if there is no precedence), or give --arcs"
             with main.named_in_errors():
+                refuse_a_broken_matrix(main, names)
                 raise main.refusal("there is no column of predecessors or successors", fix)
         return arcs
 

@@ -13,6 +13,7 @@ from workbench.files.sheets.numbers import MISSING
 
 _NONE = MISSING - {"#n/a"} | {"0", "--", "---", "nil", "no", "/", "−", "∅", "set()"}
 _NONE |= {"start", "begin", "end", "finish"}
+_AND = ("y", "e", "et", "und", "ve", "dan")
 _WRAPPING = " []{}()'\"“”‘’"
 _SEPARATORS = re.compile(r"[,;|/&+\n，、]|\band\b")
 _DASH = re.compile(r" ?(?:[-–—]|\.\.|\bto\b) ?")
@@ -95,6 +96,10 @@ class TaskNames:
             return spanned
         if " " in piece:
             parts = _DASH.sub("-", piece).split()
+            # In "A e B" the e means "and", though there may be a task E.
+            if len(parts) > 2 and parts[-2] in _AND and parts[-2] not in self._position:
+                is_a_name = self._find(parts[-2]) and parts[-1].islower()
+                parts = parts if is_a_name else [*parts[:-2], parts[-1]]
             return [task for part in parts for task in self._piece(part, owner)]
         if pair := re.fullmatch(r"(\d{1,9})\.(\d{1,9})", piece):
             return self._fused(pair[1], pair[2], owner)

@@ -20,6 +20,8 @@ SUMMARY = re.compile(
     r"(?i)(sub-? ?total\b.{0,25}|(average|avg|mean|median|sd|st(andar)?d\.? ?dev(iation)?|variance"
     r"|(cycle|takt|available) ?time|takt|demand|efficiency)( ?[(\[].*[)\]])?:?)"
 )
+_IN_A_FOOTER = re.compile(r"(?i)(m(ax|in)(imum|\.)?|bottleneck|longest|shortest)( task)?( time)?:?")
+_SUBTOTAL = re.compile(r"(?i).{1,40}\b(total|sum)")
 #: A printed total has been rounded.
 _TOLERANCE = 0.005
 
@@ -43,7 +45,8 @@ def task_rows(
     named_totals = set()
     for row in rows:
         texts = [labels[row.number]] if labels[row.number] else list(map(cell_text, row.cells))
-        if any(map(SUMMARY.fullmatch, texts)) and is_loose(row):
+        is_summary = any(SUMMARY.fullmatch(text) or _IN_A_FOOTER.fullmatch(text) for text in texts)
+        if is_summary and is_loose(row):
             _warn(f"row {row.number} ('{next(filter(None, texts))}') is not read as a task")
             continue
         kept.append(row)
@@ -54,13 +57,24 @@ def task_rows(
     series = Counter(series_of(labels[row.number]) for row in kept)
     usual, count = series.most_common(1)[0] if series else (None, 0)
     has_a_pattern = usual is not None and 2 * count > len(kept)
+
+    def is_odd(label: str) -> bool:
+        return (
+            not label
+            or bool(_SUBTOTAL.fullmatch(label))
+            or (has_a_pattern and series_of(label) != usual)
+        )
+
     suspects = named_totals | {
-        row.number
-        for row in kept
-        if (has_a_pattern and series_of(labels[row.number]) != usual) or not labels[row.number]
-        if is_loose(row)
+        row.number for row in kept if is_odd(labels[row.number]) if is_loose(row)
     }
-    totals = _confirmed_totals(table, kept, time, suspects, named_totals)
+    totals = _confirmed_totals(table, kept, time, suspects, named_totals, labels)
+    for number in sorted(suspects - totals) if not all(map(is_loose, kept)) else ():
+        if labels[number]:
+            _warn(
+                f"row {number} ('{labels[number]}') is read as a task, though it has no arcs "
+                "and is not named like the others"
+            )
     tasks = [row for row in kept if row.number not in totals]
     if not totals:
         _warn_of_a_possible_total(
@@ -70,7 +84,12 @@ def task_rows(
 
 
 def _confirmed_totals(
-    table: Table, rows: list[Row], time: int, suspects: set[int], named: set[int]
+    table: Table,
+    rows: list[Row],
+    time: int,
+    suspects: set[int],
+    named: set[int],
+    labels: dict[int, str],
 ) -> set[int]:
     """A total is the sum of all tasks, or of those between it and the next suspect."""
     if not suspects:
@@ -87,7 +106,7 @@ def _confirmed_totals(
         groups.append([other for other in numbers if other not in suspects])
         groups.append([other for other in numbers if other not in named and other != number])
         own = times.get(number)
-        fewest = 1 if number in named else 2
+        fewest = 1 if number in named or _SUBTOTAL.fullmatch(labels[number]) else 2
         sums = [sum(times.get(o) or 0 for o in group) for group in groups if len(group) >= fewest]
         is_the_sum = bool(own) and any(isclose(own or 0, s, rel_tol=_TOLERANCE) for s in sums)
         if is_the_sum or (own is None and number in named):

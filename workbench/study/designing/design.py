@@ -1,11 +1,12 @@
 """The runs of a study: every instance under every setting, so many times."""
 
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from workbench.errors import InputError
+from workbench.errors import InputError, InputWarning
 from workbench.study.designing.calibrated import with_calibrated_solvers
 from workbench.study.designing.choosing import first_settings
 from workbench.study.designing.settings import Setting, SettingMaker, count_settings
@@ -149,6 +150,10 @@ class Design:
 def build_design(study: Specification) -> Design:
     """Expand a study, having first refused one that is too large."""
     study = with_calibrated_solvers(study)
+    for table in ("fractional", "response-surface", "tune"):
+        if table in study.data and study.head.design != table:
+            message = f'[{table}] has no effect without design = "{table}"'
+            warnings.warn(message, InputWarning, stacklevel=2)
     instance_count = count_instances(study)
     _refuse_large(instance_count * count_settings(study) * study.head.replications, instance_count)
     instances, fresh = build_instances(study)

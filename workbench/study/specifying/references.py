@@ -105,6 +105,8 @@ def _value_column(names: list[str], key: int, chosen: str | None) -> str:
         return "objective"
     fitting = list(filter(_VALUE.fullmatch, others)) or [n for n in others if n not in _FIELDS]
     fitting = fitting or others
+    if not fitting:
+        raise InputError("needs a column of values beside the instances' names")
     if len(fitting) != 1:
         raise InputError(
             f"which of {listing(others)} holds the values? Say it as "

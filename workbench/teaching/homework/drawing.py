@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from workbench.errors import InputError, refuse_unknown
 from workbench.files import generate, read
@@ -28,7 +28,7 @@ class Wishes(Settings):
     tasks: Annotated[int, Field(ge=4, le=26)] = 10
     order_strength: Probability = 0.55
     #: The task times to draw from.
-    times: Annotated[tuple[PositiveInt, ...], Field(min_length=1)] = tuple(range(10, 61, 5))
+    times: Annotated[tuple[PositiveFloat, ...], Field(min_length=1)] = tuple(range(10, 61, 5))
     unit: Literal["s", "min"] = "s"
     hours: Annotated[PositiveFloat, Field(le=24)] = 8
     rule: str = "rpw"
@@ -76,7 +76,7 @@ def draw_problems(wishes: Wishes) -> list[Problem]:
             wishes.rule_misses and optimum.stations == by_rule.stations
         ):
             seen.add((line.graph.arcs, line.task_times))
-            problems.append(Problem(line, wishes.available // int(line.cycle), by_rule, optimum))
+            problems.append(Problem(line, round(wishes.available / line.cycle), by_rule, optimum))
         if len(problems) == wishes.count:
             break
     return problems
@@ -84,14 +84,16 @@ def draw_problems(wishes: Wishes) -> list[Problem]:
 
 def _lines(wishes: Wishes) -> Iterator[Line | None]:
     """Yield a line for each try, or None if its graph or its times do not suit."""
-    divisors = [time for time in range(1, wishes.available + 1) if wishes.available % time == 0]
+    parts = 10 if any(time % 1 for time in wishes.times) else 1
+    whole = wishes.available * parts
+    divisors = [time / parts for time in range(1, whole + 1) if whole % time == 0]
     for attempt in count():
         random = np.random.default_rng([wishes.seed, attempt])
         seed = int(random.integers(2**31))
         graph = generate("simple", wishes.tasks, wishes.order_strength, seed).graph
         times = random.choice(wishes.times, wishes.tasks).tolist()
         shortest, longest = (tasks * sum(times) / len(times) for tasks in _TASKS_A_STATION)
-        # The demand is a whole number, and so is the takt time.
+        # The demand is a whole number, and the takt time has no more decimals than the tasks'.
         cycles = [
             time
             for time in divisors
@@ -108,7 +110,7 @@ def _lines(wishes: Wishes) -> Iterator[Line | None]:
             }
             for name, time, before in zip(ascii_uppercase, times, graph.predecessors, strict=False)
         ]
-        yield read({"tasks": tasks, "cycle_time": int(random.choice(cycles))})
+        yield read({"tasks": tasks, "cycle_time": float(random.choice(cycles))})
 
 
 def _is_connected(graph: Graph) -> bool:
