@@ -33,6 +33,9 @@ _WIDTH_A_SECOND = 5000
 #: Rounded solutions of the bound's programs give the best lines, so each round repairs several.
 _REPAIRS = 4
 _MOVES_A_TASK_TO_REPAIR = 3000
+#: With stations below this share of a worker's pay, the bound gets only a share of its thread.
+_CHEAP_STATION = 0.05
+_TREE_SHARE = 0.3
 
 
 def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
@@ -62,13 +65,18 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
             warm_up()
 
         def bound_then_improve() -> None:
-            tree.grow()
+            tree.grow(_TREE_SHARE if _has_cheap_stations(load) else 1)
             improver.run()
 
         return bound_then_improve
 
     alternate(incumbent, new_job, [formulate], _CP_REACH)
     return incumbent.outcome()
+
+
+def _has_cheap_stations(load: Workload) -> bool:
+    """Then many numbers of stations stay open, and the bound's solutions are poor guides."""
+    return bool(load.station_cost < _CHEAP_STATION * load.pay.mean())
 
 
 class _Improver:
@@ -92,6 +100,7 @@ class _Improver:
         incumbent = self._incumbent
         tasks = len(self._load.pay)
         halt = incumbent.halt_flag()
+        has_cheap_stations = _has_cheap_stations(self._load)
         width = 1.0
         # Many varied searches beat one wide one, so the width stops growing early.
         widest = max(8, _WIDTH_A_SECOND * incumbent.remaining / tasks)
@@ -101,11 +110,13 @@ class _Improver:
                 incumbent.offer(schedule_cost(self._load, found), found)
                 self._annealer.improve(found, moves, halt)
             repairing = max(moves, min(_REPAIRS * moves, _MOVES_A_TASK_TO_REPAIR * tasks))
-            for _ in range(_REPAIRS):
+            for _ in range(1 if has_cheap_stations else _REPAIRS):
                 if incumbent.remaining and self._rough_lines:
                     rough = self._rough_lines[-1]
                     self._rough_lines.rotate()
                     self._annealer.improve(rough, repairing, halt)
             if incumbent.remaining:
                 self._annealer.improve(incumbent.best, moves, halt)
+            if incumbent.remaining and has_cheap_stations and self._load.station_cost:
+                self._annealer.improve(incumbent.best, moves, halt, fewer=1)
             width = min(1.5 * width, widest)

@@ -56,12 +56,14 @@ class BoundTree:
         self._gains: dict[tuple[_Split, int], list[float]] = {}
         self._parts: list[Part] = []
         self._unsplit: list[Part] = []
+        self._reserve = 0.0
         #: Rounded solutions for a heuristic to repair, the latest last.
         self.rough_lines: deque[Schedule] = deque(maxlen=_ROUGH_LINES)
         self._push_longer_lines(windows.fewest_stations)
 
-    def grow(self) -> None:
-        """Go on until time is up, or no part is left that splitting would help."""
+    def grow(self, share: float = 1) -> None:
+        """Go on for this share of the phase, or until no part is left that splitting would help."""
+        self._reserve = (1 - share) * self._incumbent.remaining
         self._incumbent.stoppers.append(self._interrupt)
         if not self._programs:
             self._bound_the_wages()
@@ -92,7 +94,7 @@ class BoundTree:
         return Relations(self._incumbent.line.graph, self._line)
 
     def _time_left(self) -> float:
-        return self._incumbent.remaining
+        return max(0.0, self._incumbent.remaining - self._reserve)
 
     def _interrupt(self) -> None:
         for program in list(self._programs.values()):
