@@ -43,7 +43,8 @@ def measure(title, *options):
 
 
 if __name__ == "__main__":
-    idle = ("--no-report", "--jobs", "1", "--set", "budget.evaluations=1")
+    grid = ("--no-report", "--set", "confirmation=false")
+    idle = (*grid, "--jobs", "1", "--set", "budget.evaluations=1")
     measure("warm-up", *idle, "--set", "instances.count=1")
     few, _ = measure("one evaluation a run", *idle)
     many, _ = measure("one evaluation a run, three replications", *idle, "--set", "replications=3")
@@ -51,12 +52,10 @@ if __name__ == "__main__":
         f"overhead of each further run: {1000 * (many - few) / (2 * 8748):.2f} ms (target 1)",
         flush=True,
     )
-    one, searching = measure("one job", "--no-report", "--jobs", "1")
-    two, _ = measure("two jobs", "--no-report", "--jobs", "2")
+    one, searching = measure("one job", *grid, "--jobs", "1")
+    two, _ = measure("two jobs", *grid, "--jobs", "2")
     measure("two jobs and the report", "--jobs", "2")
-    tenfold, _ = measure(
-        "ten replications", "--no-report", "--jobs", "2", "--set", "replications=10"
-    )
+    tenfold, _ = measure("ten replications", *grid, "--jobs", "2", "--set", "replications=10")
     print(f"speed-up on two cores: {one / two:.2f} (target 1.8)")
     print(f"start-up, overhead and ANOVA, a run: {1000 * (one - searching) / 8748:.2f} ms")
     print(f"ten times the runs take {tenfold / two:.1f} times as long")
