@@ -1,4 +1,4 @@
-"""How far each solver overruns a limit of 3 s on 10,000 tasks, without arcs and with a million."""
+"""How far each solver overruns a limit of 1 s on 10,000 tasks, without arcs and with a million."""
 
 import random
 import sys
@@ -6,7 +6,7 @@ import sys
 import workbench as wb
 from workbench.problems import PROBLEMS
 
-SECONDS = 3
+SECONDS = 1
 
 
 def large_line(problem, arcs_a_task=0, count=10_000):

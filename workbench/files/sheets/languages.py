@@ -15,8 +15,11 @@ _ORDER = (
 
 def in_english(text: str) -> str:
     """Return lower-case words: "Tiempo de la tarea" is "task time"."""
+    folded = _folded(text)
+    if not any(map(str.isalpha, folded)):  # Most cells are numbers, and the search is slow.
+        return folded
     pattern, meanings = _dictionary()
-    found = pattern.sub(lambda match: f" {meanings[match[0]]} ", _folded(text)).split()
+    found = pattern.sub(lambda match: f" {meanings[match[0]]} ", folded).split()
     return " ".join(sorted(found, key=lambda word: _ORDER.index(word) if word in _ORDER else -1))
 
 

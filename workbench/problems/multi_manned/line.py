@@ -48,7 +48,7 @@ class MultiMannedLine(Line):
     recipe = recipe_of(problem)
     compiled_decoder = f"{__package__}.decoding"
     solvers = (
-        Solver("auto", f"{__package__}.exact", "annealing, then CP-SAT", True),
+        Solver("auto", f"{__package__}.exact", "annealing and column generation", True),
         Solver("cpsat", f"{__package__}.exact", "a CP-SAT model", True),
         *(Solver(name, f"{__package__}.rules", summary) for name, summary in _RULES.items()),
         Solver("ga", f"{__package__}.ga", "Kazemi and Sedighi's genetic algorithm"),

@@ -49,7 +49,7 @@ class SkilledLine(Line):
     recipe = recipe_of(problem)
     compiled_decoder = f"{__package__}.decoding"
     solvers = (
-        Solver("auto", f"{__package__}.exact", "the genetic algorithm, then CP-SAT", True),
+        Solver("auto", f"{__package__}.exact", "annealing, then an exact search", True),
         Solver("cpsat", f"{__package__}.exact", "a CP-SAT model", True),
         Solver("ga", f"{__package__}.ga", "random-key genetic algorithm"),
         Solver("milp", f"{__package__}.milp", "the paper's model, on SCIP"),
