@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from workbench.search.solving import solve
     from workbench.study import analyse, compare, load_results, run_study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Assignment",
     "Balance",
