@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.problems.crews.schedule import Schedule
 from workbench.problems.crews.workload import Workload
-from workbench.search.kernels.arcs import outgoing
+from workbench.search.kernels.arcs import outgoing, station_window
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.draws import below, uniform
 from workbench.search.kernels.permutations import copy, fill
@@ -158,14 +158,9 @@ def _try_move(run: Run, price: float, allowance: float) -> tuple[int, int]:
 @step
 def _window(run: Run, task: int) -> tuple[int, int]:
     load = run.load
-    station = run.seating.station
-    first = 0
-    last = len(run.seating.lengths) - 1
-    for arc in outgoing(load.backwards, task):
-        first = max(first, station[load.backwards.successors[arc]])
-    for arc in outgoing(load.forwards, task):
-        last = min(last, station[load.forwards.successors[arc]])
-    return first, last
+    seating = run.seating
+    count = len(seating.lengths)
+    return station_window(load.forwards, load.backwards, seating.station, count, task)
 
 
 @step

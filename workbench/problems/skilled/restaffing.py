@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.problems.skilled.arrays import Arrays
-from workbench.search.kernels.arcs import Arcs, outgoing
+from workbench.search.kernels.arcs import Arcs, station_window
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.draws import below, uniform
 from workbench.search.kernels.permutations import copy
@@ -128,14 +128,8 @@ def _is_accepted(run: Run, change: float, temperature: float) -> bool:
 
 @step
 def _window(run: Run, task: int) -> tuple[int, int]:
-    stations = run.state.stations
-    first = 0
-    last = len(run.state.sizes) - 1
-    for arc in outgoing(run.backwards, task):
-        first = max(first, stations[run.backwards.successors[arc]])
-    for arc in outgoing(run.forwards, task):
-        last = min(last, stations[run.forwards.successors[arc]])
-    return first, last
+    state = run.state
+    return station_window(run.forwards, run.backwards, state.stations, len(state.sizes), task)
 
 
 @step

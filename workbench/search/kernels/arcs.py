@@ -35,6 +35,20 @@ def outgoing(arcs: Arcs, task: int) -> range:
     return range(arcs.first[task], arcs.first[task + 1])
 
 
+@step
+def station_window(
+    forwards: Arcs, backwards: Arcs, stations: np.ndarray, count: int, task: int
+) -> tuple[int, int]:
+    """Return the first and last of `count` stations that a task may take while the others stay."""
+    first = 0
+    last = count - 1
+    for arc in outgoing(backwards, task):
+        first = max(first, stations[backwards.successors[arc]])
+    for arc in outgoing(forwards, task):
+        last = min(last, stations[forwards.successors[arc]])
+    return first, last
+
+
 def members(bits: int, size: int) -> np.ndarray:
     """Unpack a bit set into a boolean array."""
     packed = np.frombuffer(bits.to_bytes(-(-size // 8), "little"), np.uint8)
