@@ -1,6 +1,7 @@
 """Factorial ANOVA, range tests and residual checks for any tidy table."""
 
-from workbench.stats.analysis import Analysis, analyse
+from workbench.stats.analysis import analyse
+from workbench.stats.analysis_result import Analysis
 from workbench.stats.ranges import Comparison, significant_range
 from workbench.stats.selection import choose_levels
 

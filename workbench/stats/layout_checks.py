@@ -1,13 +1,14 @@
 """Signs that a table's rows are not what an analysis takes them for."""
 
 import re
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from workbench.errors import InputError, listing
+from workbench.errors import InputError, InputWarning, listing
 from workbench.stats.observations import Observations, group_means, number_combinations
 
 _REPLICATION = re.compile(r"(?i).*(seed|rep(l|e|s?\b|_)|run|trial|sample).*")
@@ -17,6 +18,31 @@ _OF_SOLVERS = re.compile(r"(?i).*(pop|pool|beam|list|tournament|neighbo|elite|ba
 _MOST_LEVELS = 20
 #: A column left out of the analysis is named if it explains this share of the repeats' spread.
 _TELLING_SHARE = 0.5
+
+
+def layout_notes(
+    rows: pd.DataFrame,
+    data: Observations,
+    labels: np.ndarray,
+    identifying: Sequence[str],
+    as_sample: bool,
+) -> list[str]:
+    """Warn of rows that are pooled by mistake, and note what a block leaves untested."""
+    cells = number_combinations([labels, data.cells(list(data.codes))])
+    others = rows.drop(columns=[name for name in identifying if name not in data.codes])
+    for name in telling_columns(others, data, cells):
+        message = pooling_warning(name, rows[name], identifying)
+        warnings.warn(message, InputWarning, stacklevel=4)
+    if not identifying:
+        return []
+    notes = _reused_labels(rows, data, labels, identifying)
+    if not as_sample and cells.max() + 1 < len(cells):
+        notes.append(
+            f"Cells hold repeats, so effects are tested against run-to-run noise, and hold for "
+            f"these levels of '{identifying[0]}' only. If those are a sample, give "
+            f'--instance "{identifying[0]}".'
+        )
+    return notes
 
 
 def telling_columns(table: pd.DataFrame, data: Observations, cells: np.ndarray) -> list[str]:
@@ -59,7 +85,7 @@ def pooling_warning(
     return f'{text} in --instance "{",".join([column, *identifying])}"'
 
 
-def reused_labels(
+def _reused_labels(
     table: pd.DataFrame, data: Observations, instance: np.ndarray, identifying: Sequence[str]
 ) -> list[str]:
     """Note columns across whose levels an instance's label may stand for different instances."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.stats.analysis import Analysis
+from workbench.stats.analysis_result import Analysis
 
 
 def choose_levels(

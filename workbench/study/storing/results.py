@@ -1,7 +1,6 @@
 """A study's results, rebuilt from its store alone."""
 
 import json
-from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,27 +11,26 @@ from workbench.lines import Line
 from workbench.markup import facts_html, facts_text
 from workbench.problems import line_from_data
 from workbench.search.budget import Outcome, Search, TracePoint
-from workbench.search.result import Result, checked_result, deviation
+from workbench.search.result import Result, checked_result
 from workbench.study.designing.ranges import Range
 from workbench.study.specifying.instances import graphs_of
 from workbench.study.specifying.measures import MEASURED, measure_stored, stored_balance
 from workbench.study.specifying.specification import Specification, specification_of
 from workbench.study.storing.details import stored_trace
 from workbench.study.storing.folder import as_path
-from workbench.study.storing.refuted import set_aside_refuted
-from workbench.study.storing.store import RESULT_COLUMNS, Store, open_store
+from workbench.study.storing.results_table import (
+    instance_columns,
+    own_column,
+    stored_runs,
+    table_of,
+    with_reported,
+)
+from workbench.study.storing.store import Store, open_store
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from workbench.study.analysing.verdicts import Verdicts
-
-_QUERY = """
-SELECT instance, setting, replication + 1 AS replication, seed, key,
-       coalesce(status, 'missing') AS status, objective, bound AS solver_bound, evaluations,
-       seconds, stations, workers, efficiency, nullif(reason, '') AS reason
-FROM cells LEFT JOIN runs USING (key) WHERE cells.design = ? ORDER BY position
-"""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -136,7 +134,7 @@ class StudyResults:
 
     def usable(self, response: str) -> str:
         """Return a response's column; the objective where a reference of 0 leaves it undefined."""
-        column = _own_column(response, self.instance_factors + self.solver_factors)
+        column = own_column(response, self.instance_factors + self.solver_factors)
         is_relative = response in ("rpd", "deviation")
         if is_relative and self.table[column].count() < self.table["objective"].count():
             return "objective"
@@ -240,99 +238,23 @@ def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
 
 
 def _load(store: Store, folder: Path, number: int) -> StudyResults | None:
-    import pandas as pd
-
     query = "SELECT description, versions, created, dropped FROM designs WHERE id = ?"
     found = store.connection.execute(query, (number,)).fetchone()
     if not found:
         return None
     text, versions, created, dropped = found
     description = json.loads(text)
-    instances = description["instances"]
-    settings = description["settings"]
-    rows = store.connection.execute(_QUERY, (number,))
-    runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
-    set_aside_refuted(runs, instances, store)
-    # A factor such as `workers` gives way to the measured column of the same name.
-    names = {k: f"line_{k}" if k in RESULT_COLUMNS else k for k in instances[0]["factors"]}
-    factors = {
-        **{name: _spread(instances, key, runs["instance"]) for key, name in names.items()},
-        **{key: _spread(settings, key, runs["setting"]) for key in settings[0]["factors"]},
-    }
-    table = pd.DataFrame(factors, index=runs.index).join(_outcomes(runs, instances))
-    if dropped:
-        after = pd.array(json.loads(dropped), "Int64")
-        table["dropped_after"] = after[runs["setting"].to_numpy(int)]
-    for name, column in _against_reference(table, instances).items():
-        table[_own_column(name, factors)] = column
-    if roles := description.get("roles"):
-        by_setting = {setting: role for role, setting in reversed(roles.items())}
-        table["role"] = [by_setting.get(setting, "other") for setting in runs["setting"]]
     study = specification_of(description["specification"], folder)
-    if study.head.design == "tune":
-        table["trial"] = runs["setting"] + 1
-    table = _with_reported(table, runs["key"], store.details(number, "reported"), study)
+    runs = stored_runs(store, number, description)
+    table = table_of(runs, description, json.loads(dropped) if dropped else None, study)
     results = StudyResults(
         folder=folder,
-        table=table,
+        table=with_reported(table, runs["key"], store.details(number, "reported"), study),
         specification=study,
-        instance_factors=list(names.values()),
-        solver_factors=list(settings[0]["factors"]),
+        instance_factors=list(instance_columns(description).values()),
+        solver_factors=list(description["settings"][0]["factors"]),
         provenance={"design": number, "first run": created, **json.loads(versions)},
         _description=description,
         _runs=runs,
     )
     return replace(results, table=results.with_measure(results.response))
-
-
-def _with_reported(
-    table: "pd.DataFrame", keys: "pd.Series", texts: dict[str, str], study: Specification
-) -> "pd.DataFrame":
-    """Add a column for each thing that a user's solver reports. Ours keep their names."""
-    import pandas as pd
-
-    if texts:
-        reported = pd.DataFrame([json.loads(texts.get(key, "{}")) for key in keys], table.index)
-        taken = {*table, *MEASURED, "role", "setting", "dropped_after", "trial"}
-        table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
-    response = study.report.response
-    if response not in (*table, *MEASURED):
-        table[response] = float("nan")
-    return table
-
-
-def _own_column(name: str, factors: Container[str]) -> str:
-    """A column that came after release 0.1.0 gives way to a factor of the same name."""
-    return f"result_{name}" if name in factors else name
-
-
-def _against_reference(
-    table: "pd.DataFrame", instances: list[dict[str, Any]]
-) -> dict[str, "pd.Series"]:
-    given = {item["name"]: item["reference"][0] for item in instances if item.get("reference")}
-    best_found = table.groupby("instance")["objective"].transform("min")
-    reference = table["instance"].map(given).astype(float).fillna(best_found)
-    excess = table["objective"] - reference
-    rpd = (100 * excess / reference.where(reference != 0)).mask(excess == 0, 0.0)
-    return {"reference": reference, "rpd": rpd}
-
-
-def _spread(items: list[dict[str, Any]], key: str, positions: "pd.Series") -> Any:
-    import pandas as pd
-
-    levels = [item["factors"][key] for item in items]
-    mixed = None in levels or len({isinstance(level, str) for level in levels}) > 1
-    return pd.Series(levels, dtype=object if mixed else None).array[positions.to_numpy(int)]
-
-
-def _outcomes(runs: "pd.DataFrame", instances: list[dict[str, Any]]) -> "pd.DataFrame":
-    table = runs.astype(
-        dict.fromkeys(("objective", "solver_bound", "seconds", "efficiency"), float)
-    )
-    table = table.astype(dict.fromkeys(("evaluations", "stations", "workers"), "Int64"))
-    # All runs on an instance are measured from one bound, the best that any of them proved.
-    table["bound"] = table.groupby("instance")["solver_bound"].transform("max")
-    pairs = zip(table["objective"].tolist(), table["bound"].tolist(), strict=True)
-    table["deviation"] = [deviation(objective, bound) for objective, bound in pairs]
-    table["instance"] = [instances[position]["name"] for position in table["instance"]]
-    return table.astype({"deviation": float})[list(RESULT_COLUMNS)]
