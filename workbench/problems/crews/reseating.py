@@ -10,11 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.problems.crews.schedule import Schedule
+from workbench.problems.crews.seating import (
+    Scratch,
+    Seating,
+    crew_size,
+    exchange,
+    insert,
+    remove,
+    settle,
+    time_station,
+)
+from workbench.problems.crews.station_pool import Pool, collect
 from workbench.problems.crews.workload import Workload
-from workbench.search.kernels.arcs import outgoing, station_window
+from workbench.search.kernels.arcs import station_window
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.draws import below, uniform
-from workbench.search.kernels.permutations import copy, fill
+from workbench.search.kernels.permutations import copy
 
 #: Moves between two changes of the temperature and the price.
 _ROUND = 256
@@ -24,28 +35,15 @@ _FAR_MOVES = 0.3
 #: The share of moves that join a task's neighbour's worker, and of those, that swap with it.
 _JOINS = 0.9
 _SWAPS = 0.5
+#: A new order of one worker's tasks can only remove waiting, so few are tried where none hurts.
+_IDLE_REORDERINGS = 0.15
+#: A move that costs this many temperatures is too unlikely to be worth a draw.
+_HOPELESS = 12
 #: Over a whole run, the price of overtime can change by e to this power; in a round, by a tenth.
 _PRICE_RANGE = 40
 _MOST_PRICE_RISE = 1000
-
-
-class Seating(NamedTuple):
-    """`queues[s]` lists station s's tasks in an order that respects precedence."""
-
-    station: np.ndarray
-    worker: np.ndarray
-    queues: np.ndarray
-    lengths: np.ndarray
-    costs: np.ndarray
-    overtimes: np.ndarray
-
-
-class Scratch(NamedTuple):
-    ends: np.ndarray
-    free_at: np.ndarray
-    pay: np.ndarray
-    marks: np.ndarray
-    saved: np.ndarray
+#: Collecting stations takes a pass through the line, so longer lines wait more rounds for it.
+_TASKS_A_ROUND = 128
 
 
 class Cooling(NamedTuple):
@@ -57,6 +55,8 @@ class Cooling(NamedTuple):
     price: float
     #: Stop as soon as a line this cheap is found.
     goal: int
+    #: The valid stations of lines this cheap go into the pool.
+    promising: int
 
 
 class Run(NamedTuple):
@@ -65,8 +65,22 @@ class Run(NamedTuple):
     seating: Seating
     scratch: Scratch
     best: Schedule
+    pool: Pool
     random: np.ndarray
     halt: np.ndarray
+
+
+class _Move(NamedTuple):
+    """`task` goes from its `home` and `seat` to a `place` in `target`, and `partner` comes back."""
+
+    task: int
+    home: int
+    seat: int
+    target: int
+    worker: int
+    place: int
+    #: -1 if there is none.
+    partner: int
 
 
 @kernel
@@ -78,16 +92,18 @@ def anneal(run: Run, cooling: Cooling) -> tuple[int, int]:
     made = 0
     cost = overtime = 0
     for station in range(len(seating.lengths)):
-        seating.costs[station], seating.overtimes[station] = _time_station(run, station)
+        settle(run.load, seating, station, _timed(run, station))
         cost = cost + seating.costs[station]
         overtime = overtime + seating.overtimes[station]
     fall = cooling.last_temperature / cooling.first_temperature
     drift = 1 + min(0.1, _PRICE_RANGE * _ROUND / max(1, cooling.moves))
+    between_collections = _ROUND * (1 + len(seating.station) // _TASKS_A_ROUND)
     while made < cooling.moves and not run.halt[0] and not 0 <= best <= cooling.goal:
+        if made % between_collections == 0 and cost <= cooling.promising:
+            collect(run.pool, seating)
         temperature = cooling.first_temperature * fall ** (made / cooling.moves)
         for _ in range(_ROUND):
-            allowance = -temperature * log(1 - uniform(run.random))
-            dearer, later = _try_move(run, price, allowance)
+            dearer, later = _try_move(run, price, temperature)
             cost = cost + dearer
             overtime = overtime + later
             if overtime == 0 and (best < 0 or cost < best):
@@ -102,14 +118,30 @@ def anneal(run: Run, cooling: Cooling) -> tuple[int, int]:
 
 
 @step
-def _try_move(run: Run, price: float, allowance: float) -> tuple[int, int]:
-    """Make a random move if it costs no more than `allowance`; return the changes made."""
+def _try_move(run: Run, price: float, temperature: float) -> tuple[int, int]:
+    """Make a random move if the temperature allows; return the rise in cost and in overtime."""
+    move = _draw_move(run)
+    is_reordering = move.target == move.home and move.worker == move.seat
+    is_idle = is_reordering and run.seating.delays[move.home] == 0
+    if is_idle and uniform(run.random) > _IDLE_REORDERINGS:
+        return 0, 0
+    dearer, later = _least_rise(run.load, run.seating, move)
+    least = dearer + price * later
+    if least > _HOPELESS * temperature:
+        return 0, 0
+    allowance = -temperature * log(1 - uniform(run.random))
+    if least > allowance or not _partner_may_come(run, move):
+        return 0, 0
+    return _make_or_undo(run, move, price, allowance)
+
+
+@step
+def _draw_move(run: Run) -> _Move:
     seating = run.seating
     random = run.random
     task = below(random, len(seating.station))
     first, last = _window(run, task)
     home = seating.station[task]
-    seat = seating.worker[task]
     nearest = max(first, home - _NEAR)
     target = nearest + below(random, min(last, home + _NEAR) - nearest + 1)
     if uniform(random) < _FAR_MOVES:
@@ -122,31 +154,55 @@ def _try_move(run: Run, price: float, allowance: float) -> tuple[int, int]:
         worker = seating.worker[neighbour]
         if neighbour != task and uniform(random) < _SWAPS:
             partner = neighbour
-    if partner >= 0 and target != home and not _may_swap(run, task, partner):
-        return 0, 0
+    return _Move(task, home, seating.worker[task], target, worker, place, partner)
+
+
+@step
+def _least_rise(load: Workload, seating: Seating, move: _Move) -> tuple[int, int]:
+    """Bound the rise in cost and in overtime, as if nobody had to wait after the move.
+
+    Six moves in seven fail on this alone, which spares them the timing of their stations.
+    """
+    dearer = 0
+    later = -seating.delays[move.target]
+    if move.target != move.home or move.worker != move.seat:
+        left = exchange(load, seating.totals[move.home, move.seat], move.task, move.partner)
+        joined = exchange(load, seating.totals[move.target, move.worker], move.partner, move.task)
+        dearer += left[0] + joined[0]
+        later += left[1] + joined[1]
+    if move.target != move.home:
+        later -= seating.delays[move.home]
+        is_vacated = move.partner < 0 and seating.lengths[move.home] == 1
+        dearer -= load.station_cost * is_vacated
+    return dearer, later
+
+
+@step
+def _make_or_undo(run: Run, move: _Move, price: float, allowance: float) -> tuple[int, int]:
+    load = run.load
+    seating = run.seating
+    scratch = run.scratch
+    task, home, seat, target, worker, place, partner = move
     sizes = seating.lengths[home], seating.lengths[target]
-    copy(seating.queues[home, : sizes[0]], run.scratch.saved[0])
-    copy(seating.queues[target, : sizes[1]], run.scratch.saved[1])
-    vacated = _remove(seating, task)
-    _insert(run, task, target, worker, place)
+    copy(seating.queues[home, : sizes[0]], scratch.saved[0])
+    copy(seating.queues[target, : sizes[1]], scratch.saved[1])
+    vacated = remove(seating, task)
+    insert(load, seating, scratch, task, (target, worker), place)
     if partner >= 0:
-        _remove(seating, partner)
-        _insert(run, partner, home, seat, vacated)
-    new = _time_station(run, target)
-    old = (
-        _time_station(run, home)
-        if target != home
-        else (seating.costs[home], seating.overtimes[home])
-    )
+        remove(seating, partner)
+        insert(load, seating, scratch, partner, (home, seat), vacated)
+    new = _timed(run, target)
+    old = _timed(run, home) if target != home else (seating.costs[home], seating.overtimes[home])
     dearer = new[0] - seating.costs[target] + old[0] - seating.costs[home]
     later = new[1] - seating.overtimes[target] + old[1] - seating.overtimes[home]
     if dearer + price * later <= allowance:
-        seating.costs[home], seating.overtimes[home] = old
-        seating.costs[target], seating.overtimes[target] = new
+        settle(load, seating, target, new)
+        if target != home:
+            settle(load, seating, home, old)
         return dearer, later
     seating.lengths[home], seating.lengths[target] = sizes
-    copy(run.scratch.saved[0, : sizes[0]], seating.queues[home])
-    copy(run.scratch.saved[1, : sizes[1]], seating.queues[target])
+    copy(scratch.saved[0, : sizes[0]], seating.queues[home])
+    copy(scratch.saved[1, : sizes[1]], seating.queues[target])
     seating.station[task] = home
     seating.worker[task] = seat
     if partner >= 0:
@@ -164,93 +220,21 @@ def _window(run: Run, task: int) -> tuple[int, int]:
 
 
 @step
-def _remove(seating: Seating, task: int) -> int:
-    station = seating.station[task]
-    queue = seating.queues[station]
-    kept = 0
-    place = 0
-    for position in range(seating.lengths[station]):
-        place = position if queue[position] == task else place
-        queue[kept] = queue[position]
-        kept += int(queue[position] != task)
-    seating.lengths[station] = kept
-    return place
-
-
-@step
-def _insert(run: Run, task: int, station: int, worker: int, place: int) -> None:
-    """Put a task as near to `place` as its predecessors and successors at the station allow."""
-    load = run.load
-    seating = run.seating
-    marks = run.scratch.marks
-    queue = seating.queues[station]
-    length = seating.lengths[station]
-    for position in range(length):
-        marks[queue[position]] = position
-    place = min(place, length)
-    for arc in outgoing(load.forwards, task):
-        other = load.forwards.successors[arc]
-        place = min(place, marks[other] if seating.station[other] == station else length)
-    for arc in outgoing(load.backwards, task):
-        other = load.backwards.successors[arc]
-        place = max(place, marks[other] + 1 if seating.station[other] == station else 0)
-    for position in range(length, place, -1):
-        queue[position] = queue[position - 1]
-    queue[place] = task
-    seating.lengths[station] = length + 1
-    seating.station[task] = station
-    seating.worker[task] = worker
-
-
-@step
-def _may_swap(run: Run, task: int, partner: int) -> bool:
+def _partner_may_come(run: Run, move: _Move) -> bool:
+    if move.partner < 0 or move.target == move.home:
+        return True
     station = run.seating.station
-    home = station[task]
-    station[task] = station[partner]
-    first, last = _window(run, partner)
-    station[task] = home
-    return first <= home <= last
+    station[move.task] = move.target
+    first, last = _window(run, move.partner)
+    station[move.task] = move.home
+    return first <= move.home <= last
 
 
 @step
-def _crew_times(run: Run, station: int) -> int:
-    """Return the row of the task times that holds at a station."""
-    if not run.crew_matters:
-        return 0
-    seating = run.seating
-    present = run.scratch.pay
-    fill(present, 0)
-    for task in seating.queues[station, : seating.lengths[station]]:
-        present[seating.worker[task]] = 1
-    crew = 0
-    for here in present:
-        crew += here
-    return max(0, crew - 1)
-
-
-@step
-def _time_station(run: Run, station: int) -> tuple[int, int]:
-    """Start each task as early as it can; return the station's cost and its workers' overtime."""
-    load = run.load
-    seating = run.seating
-    scratch = run.scratch
-    times = load.times[_crew_times(run, station)]
-    fill(scratch.free_at, 0)
-    fill(scratch.pay, 0)
-    for task in seating.queues[station, : seating.lengths[station]]:
-        worker = np.uint64(seating.worker[task])
-        start = scratch.free_at[worker]
-        for arc in outgoing(load.backwards, task):
-            other = load.backwards.successors[arc]
-            start = max(start, scratch.ends[other] * (seating.station[other] == station))
-        scratch.ends[task] = scratch.free_at[worker] = start + times[task]
-        scratch.pay[worker] = max(scratch.pay[worker], load.pay[task])
-    cost = load.station_cost * (seating.lengths[station] > 0)
-    overtime = 0
-    for member in range(len(scratch.free_at)):
-        cost += scratch.pay[member]
-        overtime += max(0, scratch.free_at[member] - load.cycle)
-    return cost, overtime
+def _timed(run: Run, station: int) -> tuple[int, int]:
+    crew = crew_size(run.seating, run.scratch, station) if run.crew_matters else 1
+    times = run.load.times[max(0, crew - 1)]
+    return time_station(run.load, run.seating, run.scratch, station, times)
 
 
 @step

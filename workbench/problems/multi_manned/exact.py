@@ -26,13 +26,17 @@ if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
 
 _CP_REACH = 60
-_MOVES_A_TASK_AND_WIDTH = 10
+_MOVES_A_TASK_AND_WIDTH = 20
 #: A beam's line is worth annealing even if it is a little dearer than the best.
 _TOLERANCE = 1.04
 _WIDTH_A_SECOND = 5000
 #: Rounded solutions of the bound's programs give the best lines, so each round repairs several.
 _REPAIRS = 4
-_MOVES_A_TASK_TO_REPAIR = 3000
+_MOVES_A_TASK_TO_REPAIR = 6000
+#: These starts have a good shape already, so they are annealed gently, and spliced lines more so.
+_HEAT = 0.45
+_RIVALS = 2
+_RIVAL_HEAT = 0.35
 #: With stations below this share of a worker's pay, the bound gets only a share of its thread.
 _CHEAP_STATION = 0.05
 _TREE_SHARE = 0.3
@@ -41,7 +45,7 @@ _TREE_SHARE = 0.3
 def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     """Beam searches and the bound's programs give lines their shape, and annealing refines them.
 
-    CP-SAT then searches what the bound has left open.
+    Their best stations are spliced into new lines. CP-SAT searches what the bound leaves open.
     """
     arrays, prices = arrays_of(line)
     incumbent: Incumbent[Schedule] = Incumbent(line, search, partial(balance_of, line), prices)
@@ -99,7 +103,7 @@ class _Improver:
     def run(self) -> None:
         incumbent = self._incumbent
         tasks = len(self._load.pay)
-        halt = incumbent.halt_flag()
+        anneal = partial(self._annealer.improve, halt=incumbent.halt_flag(), heat=_HEAT)
         has_cheap_stations = _has_cheap_stations(self._load)
         width = 1.0
         # Many varied searches beat one wide one, so the width stops growing early.
@@ -108,15 +112,18 @@ class _Improver:
             moves = int(_MOVES_A_TASK_AND_WIDTH * width * tasks)
             if found := self._beam.search(int(width), incumbent.cost * _TOLERANCE):
                 incumbent.offer(schedule_cost(self._load, found), found)
-                self._annealer.improve(found, moves, halt)
+                anneal(found, moves)
             repairing = max(moves, min(_REPAIRS * moves, _MOVES_A_TASK_TO_REPAIR * tasks))
             for _ in range(1 if has_cheap_stations else _REPAIRS):
                 if incumbent.remaining and self._rough_lines:
                     rough = self._rough_lines[-1]
                     self._rough_lines.rotate()
-                    self._annealer.improve(rough, repairing, halt)
+                    anneal(rough, repairing)
             if incumbent.remaining:
-                self._annealer.improve(incumbent.best, moves, halt)
+                anneal(incumbent.best, moves)
+            for _ in range(_RIVALS):
+                if incumbent.remaining:
+                    anneal(self._annealer.rival(), moves, heat=_RIVAL_HEAT)
             if incumbent.remaining and has_cheap_stations and self._load.station_cost:
-                self._annealer.improve(incumbent.best, moves, halt, fewer=1)
+                anneal(incumbent.best, moves, fewer=1, heat=1)
             width = min(1.5 * width, widest)

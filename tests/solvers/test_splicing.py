@@ -1,0 +1,123 @@
+"""The annealer's shortcuts, against plain recomputation. Steps run as Python here."""
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.lines import measure
+from workbench.problems.crews import reseating, splicing
+from workbench.problems.crews.schedule import Schedule, balance_of, left_shifted
+from workbench.problems.crews.seating import new_scratch, new_seating, settle
+from workbench.problems.crews.station_pool import STATIONS, collect
+from workbench.problems.crews.workload import new_workload
+from workbench.problems.crowded.rules import times_by_crew
+from workbench.problems.multi_manned.arrays import arrays_of
+from workbench.search.kernels.draws import new_state
+
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
+
+
+def workload_of(line):
+    if line.problem == "crowded":
+        free = np.zeros(len(line.graph), np.int64)
+        return new_workload(line.graph, times_by_crew(line), free, 1, line.cycle_ticks)
+    arrays = arrays_of(line)[0]
+    times = np.tile(arrays.times, (arrays.crew, 1))
+    return new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+
+
+def random_run(line, load, draws, stations):
+    """Seat the tasks in a random order, without regard to the cycle."""
+    crew, tasks = load.times.shape
+    order = np.array(line.graph.order_by(draws.random(tasks).tolist()))
+    station = np.zeros(tasks, np.int64)
+    station[order] = np.sort(draws.integers(0, stations, tasks))
+    seats = Schedule(station, draws.integers(0, crew, tasks), station)
+    seating = new_seating(seats, order, stations, crew)
+    is_crowded = line.problem == "crowded"
+    random = new_state(int(draws.integers(1000)))
+    run = reseating.Run(load, is_crowded, seating, new_scratch(load), None, None, random, None)
+    for number in range(stations):
+        settle(load, seating, number, reseating._timed(run, number))
+    return run
+
+
+@pytest.mark.parametrize("problem", ["multi-manned", "crowded"])
+def test_the_estimate_that_rejects_a_move_never_exceeds_what_the_move_costs(problem):
+    draws = np.random.default_rng(0)
+    exact = 0
+    for seed in range(6):
+        line = wb.generate(problem, 14, 0.4, seed)
+        run = random_run(line, workload_of(line), draws, stations=2 + seed)
+        for _ in range(300):
+            move = reseating._draw_move(run)
+            if reseating._partner_may_come(run, move):
+                least = reseating._least_rise(run.load, run.seating, move)
+                rise = reseating._make_or_undo(run, move, 1.0, np.inf)
+                assert least[0] <= rise[0]
+                assert least[1] <= rise[1]
+                exact += least == rise
+    assert exact > 300  # Or an estimate far too low would pass.
+
+
+def collect_random_lines(line, load, splicer, draws, count):
+    """Return the cheapest valid station between each two sets, and the cheapest whole line."""
+    steps = {}
+    whole = np.inf
+    for _ in range(count):
+        seating = random_run(line, load, draws, int(draws.integers(3, 8))).seating
+        collect(splicer.pool, seating)
+        before = frozenset()
+        for station, cost in enumerate(seating.costs):
+            after = before | set(np.flatnonzero(seating.station == station))
+            if after != before and not seating.overtimes[station]:
+                steps[before, after] = min(cost, steps.get((before, after), np.inf))
+            before = after
+        if not seating.overtimes.any():
+            whole = min(whole, seating.costs.sum())
+    return steps, whole
+
+
+def checked_cost(line, load, seats):
+    balance = balance_of(line, left_shifted(line, seats, load.times[0], seats.start.tolist()))
+    assert not wb.check(line, balance)
+    return measure(line, balance).score / arrays_of(line)[1].unit
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_spliced_line_is_the_shortest_path_and_beats_every_line_that_it_came_from(seed):
+    draws = np.random.default_rng(seed)
+    line = wb.generate("multi-manned", 12, 0.6, seed)
+    load = workload_of(line)
+    splicer = splicing.Splicer(12, draws)
+    assert splicer.survey() == splicing.NO_PATH
+    assert splicer.line_within(np.inf) is None
+    steps, whole = collect_random_lines(line, load, splicer, draws, 300)
+    cheapest = {frozenset(): 0}
+    for before, after in sorted(steps, key=lambda step: len(step[0])):
+        through = cheapest.get(before, np.inf) + steps[before, after]
+        cheapest[after] = min(through, cheapest.get(after, np.inf))
+
+    cost = splicer.survey()
+    assert splicer.pool.counts[STATIONS] == len(steps)
+    assert cost == cheapest[frozenset(range(12))] < whole
+    assert checked_cost(line, load, splicer.line_within(cost)) == cost
+    rivals = {checked_cost(line, load, splicer.line_within(1.5 * cost)) for _ in range(20)}
+    assert cost < max(rivals) <= 1.5 * cost
+
+
+def test_a_full_pool_makes_room_and_keeps_its_cheapest_line(monkeypatch):
+    monkeypatch.setattr(splicing, "_MOST_STATIONS", 128)
+    draws = np.random.default_rng(0)
+    line = wb.generate("multi-manned", 12, 0.6, 0)
+    load = workload_of(line)
+    splicer = splicing.Splicer(12, draws)
+    costs = []
+    for _ in range(4):
+        collect_random_lines(line, load, splicer, draws, 150)
+        assert splicer.pool.counts[STATIONS] == 128
+        costs.append(splicer.survey())
+        splicer.make_room()
+        assert splicer.pool.counts[STATIONS] <= 128 // 3
+        assert checked_cost(line, load, splicer.line_within(costs[-1])) == costs[-1]
+    assert costs == sorted(costs, reverse=True)
