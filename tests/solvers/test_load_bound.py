@@ -9,8 +9,10 @@ import pytest
 
 import workbench as wb
 from tests.solvers.exhaustive import NUMBERS, awkward_line, optimum, tiny_line
+from workbench.problems.crews import phases
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.crews.workload import Windows, new_workload
+from workbench.problems.multi_manned import exact
 from workbench.problems.multi_manned.arrays import arrays_of
 from workbench.problems.multi_manned.bound import pricing
 from workbench.problems.multi_manned.bound.program import LoadProgram
@@ -62,24 +64,51 @@ def test_it_never_exceeds_the_optimum_and_mostly_meets_it(kind):
 def test_on_larger_lines_also_when_cut_short(seed):
     options = {"objective": "time"} if seed % 4 == 0 else {"max_workers": 2 + seed % 3}
     line = wb.generate("multi-manned", 15, 0.2 + seed / 12, seed, **options)
-    exact = wb.solve(line, "cpsat", seconds=60)
-    assert exact.status == "optimal"
+    proven = wb.solve(line, "cpsat", seconds=60)
+    assert proven.status == "optimal"
     bounds = [bound_of(line, patience) for patience in (1, 3, 8, 20, 50, 150, 1000)]
     assert bounds == sorted(bounds)
-    assert 0.95 * exact.measures.score <= bounds[-1] <= exact.measures.score
+    assert 0.95 * proven.measures.score <= bounds[-1] <= proven.measures.score
 
 
 def test_it_holds_for_prices_that_are_wrong(monkeypatch):
     random = np.random.default_rng(0)
     sound = LoadProgram._prices
 
-    def noise(program):
-        return (sound(program) * random.uniform(0.7, 1.4, len(program._rows))).astype(int)
+    def noise(program, response):
+        prices = sound(program, response)
+        return (prices * random.uniform(0.7, 1.4, len(prices))).astype(int)
 
     monkeypatch.setattr(LoadProgram, "_prices", noise)
     for seed in range(25):
         data = tiny_line("multi-manned", seed)
         assert bound_of(wb.read(data), 60) <= true_score(data)
+
+
+def test_a_part_that_glop_leaves_at_its_own_time_limit_is_taken_up_again():
+    line = wb.generate("multi-manned", 80, 0.5, 0)
+    arrays = arrays_of(line)[0]
+    relations = Relations(line.graph, arrays)
+    places = relations.narrowed(np.zeros(80, np.int64), np.full(80, 29))
+    program = LoadProgram(relations, 30, places)
+    solution = program.solve(program.widest, np.inf, lambda: 1e-9)
+    assert solution.is_cut_short
+
+
+def test_cpsat_waits_while_the_tree_grows(monkeypatch):
+    monkeypatch.setattr(exact, "_CP_LEADS_UP_TO", 0)
+    monkeypatch.setattr(phases, "_HEURISTIC_SECONDS", 0.01)
+    splittable = []
+    open_parts = BoundTree.open_parts
+
+    def spy(tree):
+        splittable.append(len(tree._parts))
+        return open_parts(tree)
+
+    monkeypatch.setattr(BoundTree, "open_parts", spy)
+    line = wb.generate("multi-manned", 30, 0.5, 1)
+    assert wb.solve(line, seconds=60).status == "optimal"
+    assert not any(splittable)
 
 
 def test_pricing_finds_the_best_of_all_loads():

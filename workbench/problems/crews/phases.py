@@ -24,12 +24,13 @@ def alternate(
     new_heuristic: Callable[[int], Callable[[], None]],
     models: Sequence[Formulate],
     reach: int,
+    keeps_its_turn: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
 
-    `new_heuristic` makes the job of a thread, of which there are two or more.
-    `reach` is the number of tasks on which CP-SAT is of
-    use within 10 s. On lines far beyond it, the heuristics get all the time.
+    `new_heuristic` makes the job of a thread, of which there are two or more. `reach` is the
+    number of tasks on which CP-SAT is of use within 10 s. On lines far beyond it, the heuristics
+    get all the time. CP-SAT also waits for as long as `keeps_its_turn` says so.
     """
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
@@ -41,7 +42,10 @@ def alternate(
     size = tasks / reach
     if size <= _ALWAYS_WITHIN_REACH or _SECONDS_AT_FULL_REACH * size**3 <= seconds:
         opening = _HEURISTIC_SECONDS * size**3 * max(1, seconds / 60)
-        incumbent.phase(jobs, min(opening, _MOST_HEURISTIC_SHARE * seconds))
+        opening = min(opening, _MOST_HEURISTIC_SHARE * seconds)
+        incumbent.phase(jobs, opening)
+        while incumbent.remaining and keeps_its_turn():
+            incumbent.phase(jobs, max(opening, seconds - incumbent.remaining))
         _try_each(incumbent, models, _CP_SHARE * seconds)
     incumbent.phase(jobs)
 

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
 
 _CP_REACH = 60
+#: On more tasks, branching on the bound proves in seconds what CP-SAT does not in minutes.
+_CP_LEADS_UP_TO = 50
 _MOVES_A_TASK_AND_WIDTH = 20
 #: A beam's line is worth annealing even if it is a little dearer than the best.
 _TOLERANCE = 1.04
@@ -74,7 +76,10 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
 
         return bound_then_improve
 
-    alternate(incumbent, new_job, [formulate], _CP_REACH)
+    def keeps_its_turn() -> bool:
+        return len(line.graph) > _CP_LEADS_UP_TO and tree.is_growing
+
+    alternate(incumbent, new_job, [formulate], _CP_REACH, keeps_its_turn)
     return incumbent.outcome()
 
 

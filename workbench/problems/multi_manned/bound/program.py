@@ -63,7 +63,7 @@ def warm_up() -> None:
     line = Arrays(arcs_of(graph), one, one, 1, 1, 1)
     program = LoadProgram(Relations(graph, line), 1, Places(*[one - 1] * 4))
     program.solve(program.widest, inf, lambda: 1)
-    program.impossible_loads(program.widest.places, 0, [one > 0])
+    program.impossible_loads(program.widest.places, 0, np.ones((1, 1), bool))
 
 
 class LoadProgram:
@@ -97,9 +97,10 @@ class LoadProgram:
         self._row_limits: list[tuple[float, float]] = []
         self._entries: list[tuple[int, int, int]] = []
         self._variables: list[Any] = []
-        self._loads: list[list[np.ndarray]] = [[] for _ in range(self.stations)]
+        self._loads = [np.zeros((0, len(line.times)), bool)] * self.stations
         self._columns: list[list[Any]] = [[] for _ in range(self.stations)]
-        self._allowed: list[list[bool]] = [[] for _ in range(self.stations)]
+        self._positions = [np.zeros(0, np.int64)] * self.stations
+        self._barred = [np.zeros(0, bool)] * self.stations
         self._shares = self._add_shares(places)
         self._covers = self._add_covers(places)
         self._counts = self._add_counts()
@@ -115,12 +116,17 @@ class LoadProgram:
         self._impose(limits)
         solution = Solution(0, np.zeros(0), np.zeros(0), [])
         wages = 0
+        has_failed = False
         while time_left():
             self.solver.SetTimeLimit(1 + int(1000 * min(time_left(), 3600)))
-            if self.solver.Solve() != self.solver.OPTIMAL:
+            status = self.solver.Solve()
+            if status != self.solver.OPTIMAL:
+                # GLOP's own clock can stop it a moment before ours would.
+                has_failed = status not in (self.solver.NOT_SOLVED, self.solver.FEASIBLE)
                 break
-            value = self.solver.Objective().Value() * _HIGHEST_PAY
-            priced = self.bound_from(self._prices(), limits.places, time_left)
+            response = self._response()
+            value = response.objective_value * _HIGHEST_PAY
+            priced = self.bound_from(self._prices(response), limits.places, time_left)
             if priced is None:
                 break
             bound, candidates = priced
@@ -129,19 +135,15 @@ class LoadProgram:
             is_close = bound >= (1 - _CLOSE_ENOUGH) * value and reachable < enough
             is_close = is_close or wages >= reachable
             if is_close or wages >= enough or not candidates:
-                solution = self._solution(limits.places)
+                solution = self._solution(response, limits.places)
                 break
             candidates.sort(key=lambda candidate: -candidate.gain)
-            for _, station, leader, load in candidates[:_MOST_NEW_LOADS]:
-                self._add_load(station, leader, load)
-        return solution._replace(wages=wages, is_cut_short=not solution.loads and not time_left())
+            self._add_loads(candidates[:_MOST_NEW_LOADS])
+        return solution._replace(wages=wages, is_cut_short=not solution.loads and not has_failed)
 
-    def impossible_loads(self, places: Places, station: int, loads: list[np.ndarray]) -> np.ndarray:
+    def impossible_loads(self, places: Places, station: int, loads: np.ndarray) -> np.ndarray:
         possible = np.zeros(len(loads), bool)
-        if loads:
-            mark_possible(
-                self.relations.station(places, station), np.array(loads), self._scratch, possible
-            )
+        mark_possible(self.relations.station(places, station), loads, self._scratch, possible)
         return ~possible
 
     def _widest_limits(self, places: Places) -> Limits:
@@ -209,7 +211,17 @@ class LoadProgram:
             rows.append(self._row(0, 0, terms, (1, -1)))
         return np.array(rows)
 
-    def _add_load(self, station: int, leader: int, load: np.ndarray) -> None:
+    def _add_loads(self, candidates: list[_Candidate]) -> None:
+        for station in {candidate.station for candidate in candidates}:
+            own = [candidate for candidate in candidates if candidate.station == station]
+            columns = [self._column(station, one.leader, one.load) for one in own]
+            positions = [column.index() for column in columns]
+            self._columns[station] += columns
+            self._positions[station] = np.append(self._positions[station], positions)
+            self._loads[station] = np.vstack([self._loads[station], *(one.load for one in own)])
+            self._barred[station] = np.append(self._barred[station], [False] * len(own))
+
+    def _column(self, station: int, leader: int, load: np.ndarray) -> Any:
         column = self.solver.NumVar(0, inf, "")
         self.solver.Objective().SetCoefficient(column, self._pay[leader] / _HIGHEST_PAY)
         rows = [
@@ -219,9 +231,7 @@ class LoadProgram:
         ]
         for row in rows:
             self._rows[row].SetCoefficient(column, 1)
-        self._loads[station].append(load)
-        self._columns[station].append(column)
-        self._allowed[station].append(True)
+        return column
 
     def _impose(self, limits: Limits) -> None:
         places = limits.places
@@ -233,17 +243,24 @@ class LoadProgram:
             self._variables[variable].SetBounds(*ranges[:, variable].tolist())
         self._ranges = ranges
         for station, loads in enumerate(self._loads):
-            if loads:
-                is_elsewhere = (places.first > station) | (places.last < station)
-                barred = self.impossible_loads(places, station, loads)
-                barred |= np.array(loads)[:, is_elsewhere].any(axis=1)
-                for position in np.flatnonzero(barred == self._allowed[station]):
-                    self._columns[station][position].SetUb(0 if barred[position] else inf)
-                self._allowed[station] = (~barred).tolist()
+            is_elsewhere = (places.first > station) | (places.last < station)
+            barred: np.ndarray = loads @ is_elsewhere
+            barred[~barred] = self.impossible_loads(places, station, loads[~barred])
+            for position in np.flatnonzero(barred != self._barred[station]).tolist():
+                self._columns[station][position].SetUb(0 if barred[position] else inf)
+            self._barred[station] = barred
 
-    def _prices(self) -> np.ndarray:
+    def _response(self) -> Any:
+        """Fetch the whole solution at once: value by value takes a third as long as solving."""
+        from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
+
+        response = MPSolutionResponse()
+        self.solver.FillSolutionResponseProto(response)
+        return response
+
+    def _prices(self, response: Any) -> np.ndarray:
         """Return the duals as whole numbers, none negative on a row without an upper limit."""
-        duals = np.nan_to_num([row.dual_value() for row in self._rows]) * _HIGHEST_PAY
+        duals = np.nan_to_num(np.array(response.dual_value)) * _HIGHEST_PAY
         lowest = np.where(self._limit_table[1] == inf, 0, -_HIGHEST_PRICE)
         return np.clip(np.rint(duals), lowest, _HIGHEST_PRICE).astype(np.int64)
 
@@ -294,16 +311,16 @@ class LoadProgram:
         step = gcd(*self.pays.tolist()) or 1
         return -(-bound * self._scale[1] // (self._scale[0] * step)) * step
 
-    def _solution(self, places: Places) -> Solution:
-        values = [variable.solution_value() for variable in self._variables]
+    def _solution(self, response: Any, places: Places) -> Solution:
+        everything = np.array(response.variable_value)
+        values = everything[[variable.index() for variable in self._variables]]
         done_by = (np.arange(self.stations) >= places.last[:, None]).astype(float)
         for key, share in self._shares.items():
             done_by[key] = values[share]
         used = [
-            (share, station, load)
-            for station, columns in enumerate(self._columns)
-            for column, load in zip(columns, self._loads[station], strict=True)
-            if (share := column.solution_value()) > 1e-6
+            (everything[positions[row]], station, self._loads[station][row].copy())
+            for station, positions in enumerate(self._positions)
+            for row in np.flatnonzero(everything[positions] > 1e-6)
         ]
         loads = [(station, load) for _, station, load in sorted(used, key=lambda item: -item[0])]
-        return Solution(0, done_by, np.array(values[len(self._shares) :]), loads)
+        return Solution(0, done_by, values[len(self._shares) :].copy(), loads)

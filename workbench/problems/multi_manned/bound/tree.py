@@ -74,6 +74,11 @@ class BoundTree:
             elif not (self._open if part.limits is None else self._split)(part):
                 self._unsplit.append(part)
 
+    @property
+    def is_growing(self) -> bool:
+        """Whether the tree has begun, and has parts left to split."""
+        return bool(self._programs and self._parts)
+
     def open_parts(self) -> list[Part]:
         """Return the parts that could hold a cheaper line, lowest bound first."""
         parts = (*self._parts, *self._unsplit)
@@ -218,7 +223,7 @@ class BoundTree:
         suspects = np.zeros(len(chosen), bool)
         for station, load in part.solution.loads:
             load = load & (chosen == station)
-            if load.any() and program.impossible_loads(fixed, station, [load])[0]:
+            if load.any() and program.impossible_loads(fixed, station, load[None])[0]:
                 suspects |= (chains[load].max(axis=0) >= 0) & (chosen == station)
                 suspects |= (chains[:, load].max(axis=1) >= 0) & (chosen == station)
         free = np.flatnonzero(suspects & (places.first < places.last))
