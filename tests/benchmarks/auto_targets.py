@@ -1,6 +1,7 @@
 """`auto` at 10 s a line on all cores, against reference values. Name sets to run only those.
 
 The sets `scholl-1`, `scholl-2`, `u-lines` and `otto` read their references from WORKBENCH_DATA.
+`multi-manned-large` also writes its runs to the file that RUNS_FILE names.
 """
 
 import os
@@ -18,8 +19,8 @@ DATA = Path(os.environ.get("WORKBENCH_DATA", "."))
 SECONDS = 10
 
 
-def solve_all(lines, references=None, seed=0):
-    results = [wb.solve(line, seconds=SECONDS, seed=seed) for line in lines]
+def solve_all(lines, references=None, seed=0, seconds=SECONDS):
+    results = [wb.solve(line, seconds=seconds, seed=seed) for line in lines]
     rows = [(r.objective, r.bound, r.status == "optimal", r.seconds) for r in results]
     table = pd.DataFrame(rows, columns=["objective", "bound", "proven", "seconds"])
     print(f"{len(table)} lines, {table['proven'].sum()} proven, in {table['seconds'].sum():.0f} s")
@@ -59,8 +60,19 @@ def multi_manned_small():
 
 def multi_manned_large():
     rows, lines = multi_manned_rows(large=True)
-    table = solve_all(lines, rows["best_known"])
-    print(rows[["graph", "cycle_time", "printed"]].join(table).to_csv(index=False))
+    names = rows[["graph", "cycle_time", "printed"]]
+    table = pd.concat(names.join(solve_all(lines, rows["best_known"], seed)) for seed in range(3))
+    print(table.to_csv(index=False))
+    if path := os.environ.get("RUNS_FILE"):
+        table.to_csv(path, index=False)
+
+
+def multi_manned_proofs():
+    """The rows of 70 tasks, with ten minutes each."""
+    rows, lines = multi_manned_rows(large=True)
+    kept = rows["graph"] == "TONGE70"
+    table = solve_all(list(compress(lines, kept)), rows["best_known"][kept], seconds=600)
+    print(rows[["graph", "cycle_time"]][kept].join(table).to_csv(index=False))
 
 
 def crowded():
@@ -112,6 +124,7 @@ SETS = {
     for run in (
         multi_manned_small,
         multi_manned_large,
+        multi_manned_proofs,
         crowded,
         scholl_1,
         scholl_2,

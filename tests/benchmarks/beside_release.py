@@ -74,6 +74,23 @@ def calibration(release):
     print(f"  peak memory {peak:.0f} MB against {old_peak:.0f}")
 
 
+def solve_set(release, name):
+    tables = []
+    for tree in (release, ROOT):
+        print("the release:" if tree == release else "this tree:", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            runs = Path(folder) / "runs.csv"
+            script = Path(__file__).with_name("auto_targets.py")
+            start(tree, folder, script, name, RUNS_FILE=str(runs)).wait()
+            if runs.exists():
+                tables.append(pd.read_csv(runs).groupby(["graph", "cycle_time"])["objective"])
+    if len(tables) == 2:
+        old, new = (table.agg(["min", "mean", "max"]) for table in tables)
+        change = 100 * (new / old - 1)
+        print("cost against the release's over the seeds, %:", change.round(3), sep="\n")
+        print(f"mean {change['mean'].mean():.2f}%; dearer on {(change['mean'] > 0).sum()} rows")
+
+
 def main(release, names):
     if not (release / "workbench").is_dir():
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
@@ -88,11 +105,7 @@ def main(release, names):
         elif name == "calibration":
             calibration(release)
         else:
-            for tree in (release, ROOT):
-                print("the release:" if tree == release else "this tree:", flush=True)
-                start(
-                    tree, release.parent, Path(__file__).with_name("auto_targets.py"), name
-                ).wait()
+            solve_set(release, name)
 
 
 if __name__ == "__main__":
