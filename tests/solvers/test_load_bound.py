@@ -95,6 +95,29 @@ def test_a_part_that_glop_leaves_at_its_own_time_limit_is_taken_up_again():
     assert solution.is_cut_short
 
 
+def test_rounded_solutions_keep_precedence_where_shares_lie_about_a_half(monkeypatch):
+    """The annealer mends overtime, but would hand back a task that came before its predecessor."""
+    random = np.random.default_rng(0)
+    rounded = []
+    seating = BoundTree._seating
+
+    def with_noise(tree, part):
+        done_by = part.solution.done_by
+        halves = 0.5 + random.uniform(-1e-15, 1e-15, done_by.shape)
+        done_by = np.where((done_by > 0.1) & (done_by < 0.9), halves, done_by)
+        noisy = part._replace(solution=part.solution._replace(done_by=done_by))
+        rounded.append(seating(tree, noisy))
+        return rounded[-1]
+
+    monkeypatch.setattr(BoundTree, "_seating", with_noise)
+    line = wb.generate("multi-manned", 18, 0.5, 260724, max_workers=4)
+    bound_of(line)
+    assert len(rounded) > 5
+    for task, predecessors in enumerate(line.graph.predecessors):
+        for other in predecessors:
+            assert all(rough.station[other] <= rough.station[task] for rough in rounded)
+
+
 def test_cpsat_waits_while_the_tree_grows(monkeypatch):
     monkeypatch.setattr(exact, "_CP_LEADS_UP_TO", 0)
     monkeypatch.setattr(phases, "_HEURISTIC_SECONDS", 0.01)

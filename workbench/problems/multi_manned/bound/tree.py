@@ -216,7 +216,7 @@ class BoundTree:
         """Pin down a task of a station whose loads fail once their waiting is known."""
         assert part.limits and part.solution
         places = part.limits.places
-        chosen = _stations_of(part.solution)
+        chosen = self._stations_of(part.solution)
         fixed = self._relations.narrowed(chosen, chosen)
         program = self._programs[part.stations]
         chains = self._relations.chains
@@ -235,7 +235,7 @@ class BoundTree:
     def _seating(self, part: Part) -> Schedule:
         """Round a solution to stations and workers. Its stations may need overtime."""
         assert part.solution
-        stations = _stations_of(part.solution)
+        stations = self._stations_of(part.solution)
         workers = np.full(len(stations), -1)
         crews = np.zeros(part.stations, np.int64)
         for station, load in part.solution.loads:
@@ -246,6 +246,13 @@ class BoundTree:
         heads = self._relations.narrowed(stations, stations).heads
         return Schedule(stations, np.maximum(workers, 0), heads)
 
+    def _stations_of(self, solution: Solution) -> np.ndarray:
+        """Round each task to where half of it is done, but never to before a predecessor.
 
-def _stations_of(solution: Solution) -> np.ndarray:
-    return (solution.done_by < 0.5).sum(axis=1)
+        Shares of one half are common, and GLOP's noise puts them on either side.
+        """
+        graph = self._incumbent.line.graph
+        stations = (solution.done_by < 0.5).sum(axis=1)
+        for task in graph.order:
+            stations[task] = stations[[task, *graph.predecessors[task]]].max()
+        return stations
