@@ -1,4 +1,7 @@
-"""How far each solver overruns a limit of 1 s on 10,000 tasks, without arcs and with a million."""
+"""How far each solver overruns a limit of 1 s on 10,000 tasks, without arcs and with a million.
+
+Small lines with dozens of tasks a worker are tried too, as those are hard on the exact searches.
+"""
 
 import random
 import sys
@@ -33,6 +36,13 @@ def large_line(problem, arcs_a_task=0, count=10_000):
     return wb.read(line)
 
 
+def long_loads():
+    for problem in ("multi-manned", "crowded", "simple"):
+        line = wb.generate(problem, 140, 0.9, 0, cycle_time=1350)
+        overrun = wb.solve(line, seconds=SECONDS).seconds - SECONDS
+        print(f"{problem}, long loads: auto {overrun:+.2f} s", flush=True)
+
+
 def main(problems):
     for arcs in (0, 100):
         for problem in problems:
@@ -47,3 +57,4 @@ def main(problems):
 
 if __name__ == "__main__":
     main(sys.argv[1:] or PROBLEMS)
+    long_loads()

@@ -170,6 +170,26 @@ def test_pricing_finds_the_best_of_all_loads():
             assert gains[leader] == max((profits[list(load)].sum() for load in own), default=0)
 
 
+def test_an_interrupt_ends_the_pricing_and_proves_nothing_from_it(monkeypatch):
+    line = wb.generate("multi-manned", 140, 0.9, 0, cycle_time=1350)
+    relations = Relations(line.graph, arrays_of(line)[0])
+    places = relations.narrowed(np.zeros(140, np.int64), np.full(140, 2))
+    program = LoadProgram(relations, 3, places)
+    marked = []
+
+    def interrupted(station, offer, scratch, gains, loads):
+        program.interrupt()
+        pricing.price(station, offer, scratch, gains, loads)
+        marked.append(loads.any())
+
+    monkeypatch.setattr("workbench.problems.multi_manned.bound.program.price", interrupted)
+    solution = program.solve(program.widest, np.inf, lambda: len(marked) < 100)
+    assert marked
+    assert not any(marked)
+    assert solution.is_cut_short
+    assert solution.wages == 0
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_auto_agrees_with_cpsat_alone(seed):
     line = wb.generate(

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 _CP_REACH = 60
 #: On more tasks, branching on the bound proves in seconds what CP-SAT does not in minutes.
 _CP_LEADS_UP_TO = 50
+#: Unless a worker has more tasks than this, when column generation is the slower of the two.
+_LONG_LOAD = 10
 _MOVES_A_TASK_AND_WIDTH = 20
 #: A beam's line is worth annealing even if it is a little dearer than the best.
 _TOLERANCE = 1.04
@@ -77,7 +79,8 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
         return bound_then_improve
 
     def keeps_its_turn() -> bool:
-        return len(line.graph) > _CP_LEADS_UP_TO and tree.is_growing
+        has_long_loads = arrays.cycle > _LONG_LOAD * arrays.times.mean()
+        return len(line.graph) > _CP_LEADS_UP_TO and not has_long_loads and tree.is_growing
 
     alternate(incumbent, new_job, [formulate], _CP_REACH, keeps_its_turn)
     return incumbent.outcome()

@@ -53,6 +53,8 @@ class Scratch(NamedTuple):
     sequence: np.ndarray
     ends: np.ndarray
     is_done: np.ndarray
+    #: Once its first entry is raised, pricing settles for its first estimates.
+    halt: np.ndarray
 
 
 def new_scratch(tasks: int) -> Scratch:
@@ -90,6 +92,8 @@ def _best_gain(
     first = 0
     is_new = True
     for _ in range(_MOST_LOADS):
+        if scratch.halt[0]:
+            break
         promise, pick = _promise(offer, items, scratch.conflicts, first, room)
         is_open = gain + promise > best
         # What cannot be done, cannot be done with more tasks either.

@@ -113,6 +113,7 @@ class LoadProgram:
 
     def solve(self, limits: Limits, enough: float, time_left: Callable[[], float]) -> Solution:
         """Generate loads until the wages are proven to be `enough`, or no load would help."""
+        self._scratch.halt[0] = 0
         self._impose(limits)
         solution = Solution(0, np.zeros(0), np.zeros(0), [])
         wages = 0
@@ -140,6 +141,11 @@ class LoadProgram:
             candidates.sort(key=lambda candidate: -candidate.gain)
             self._add_loads(candidates[:_MOST_NEW_LOADS])
         return solution._replace(wages=wages, is_cut_short=not solution.loads and not has_failed)
+
+    def interrupt(self) -> None:
+        """End `solve` from another thread. Pricing loads of dozens of tasks can take seconds."""
+        self._scratch.halt[0] = 1
+        self.solver.InterruptSolve()
 
     def impossible_loads(self, places: Places, station: int, loads: np.ndarray) -> np.ndarray:
         possible = np.zeros(len(loads), bool)
@@ -294,6 +300,8 @@ class LoadProgram:
                 gain = offer.profits[loads[leader]].sum() - offer.costs[leader]
                 if gain > tasks:  # Less can come from rounding the prices.
                     candidates.append(_Candidate(gain, station, int(leader), loads[leader].copy()))
+        if self._scratch.halt[0]:  # The lack of candidates would pass for the end of the search.
+            return None
         return bound - int(gains.max(axis=0).sum()), candidates
 
     def _offer(self, prices: np.ndarray, places: Places, station: int) -> Offer:

@@ -103,7 +103,7 @@ class BoundTree:
 
     def _interrupt(self) -> None:
         for program in list(self._programs.values()):
-            program.solver.InterruptSolve()
+            program.interrupt()
 
     def _bound_the_wages(self) -> None:
         """Pool all stations, for a bound on the wages that holds for any number of them."""
