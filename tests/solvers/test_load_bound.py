@@ -11,9 +11,9 @@ import workbench as wb
 from tests.solvers.exhaustive import NUMBERS, awkward_line, optimum, tiny_line
 from workbench.problems.crews import phases
 from workbench.problems.crews.schedule import balance_of
-from workbench.problems.crews.workload import Windows, new_workload
+from workbench.problems.crews.workload import Windows
 from workbench.problems.multi_manned import exact
-from workbench.problems.multi_manned.arrays import arrays_of
+from workbench.problems.multi_manned.arrays import arrays_of, workload_of
 from workbench.problems.multi_manned.bound import pricing
 from workbench.problems.multi_manned.bound.program import LoadProgram
 from workbench.problems.multi_manned.bound.relations import Relations
@@ -31,9 +31,7 @@ def bound_of(line, patience=None):
     incumbent.offer(*best_of_rules(line, search))
     incumbent.score = 2 * incumbent.score + 1
     incumbent.cost = int(incumbent.score / prices.unit) + 1
-    times = np.tile(arrays.times, (arrays.crew, 1))
-    load = new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
-    tree = BoundTree(arrays, Windows(line.graph, load), incumbent)
+    tree = BoundTree(arrays, Windows(line.graph, workload_of(line)), incumbent)
     looks = count()
     tree._time_left = lambda: int(next(looks) < (patience or 1500))
     tree.grow()

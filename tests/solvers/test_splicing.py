@@ -11,19 +11,15 @@ from workbench.problems.crews.seating import new_scratch, new_seating, settle
 from workbench.problems.crews.station_pool import STATIONS, collect
 from workbench.problems.crews.workload import new_workload
 from workbench.problems.crowded.rules import times_by_crew
-from workbench.problems.multi_manned.arrays import arrays_of
+from workbench.problems.multi_manned.arrays import arrays_of, workload_of
 from workbench.search.kernels.draws import new_state
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 
 
-def workload_of(line):
-    if line.problem == "crowded":
-        free = np.zeros(len(line.graph), np.int64)
-        return new_workload(line.graph, times_by_crew(line), free, 1, line.cycle_ticks)
-    arrays = arrays_of(line)[0]
-    times = np.tile(arrays.times, (arrays.crew, 1))
-    return new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+def crowded_workload(line):
+    free = np.zeros(len(line.graph), np.int64)
+    return new_workload(line.graph, times_by_crew(line), free, 1, line.cycle_ticks)
 
 
 def random_run(line, load, draws, stations):
@@ -48,7 +44,8 @@ def test_the_estimate_that_rejects_a_move_never_exceeds_what_the_move_costs(prob
     exact = 0
     for seed in range(6):
         line = wb.generate(problem, 14, 0.4, seed)
-        run = random_run(line, workload_of(line), draws, stations=2 + seed)
+        load = crowded_workload(line) if problem == "crowded" else workload_of(line)
+        run = random_run(line, load, draws, stations=2 + seed)
         for _ in range(300):
             move = reseating._draw_move(run)
             if reseating._partner_may_come(run, move):

@@ -40,11 +40,13 @@ class Annealer:
     def improve(
         self, start: Schedule, moves: int, halt: np.ndarray, fewer: int = 0, heat: float = 1
     ) -> None:
-        """Anneal a line, first squeezing it into `fewer` stations less.
+        """Anneal a line, first squeezing it into `fewer` stations less, if any time is left.
 
         `heat` scales the first temperature: the less, the more of the line's shape survives.
         """
         incumbent = self.incumbent
+        if not incumbent.remaining:
+            return
         load = self.load
         draw = self._draws.uniform
         scale = float(load.pay.mean()) or float(load.station_cost) or 1.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.lines.line import once_a_line
 from workbench.lines.quantities import Number, exact
+from workbench.problems.crews.workload import Workload, new_workload
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.search.exact.prices import Prices, whole_units
 from workbench.search.kernels.arcs import Arcs, arcs_of
@@ -45,6 +46,13 @@ def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
         min(line.max_workers, tasks),
     )
     return arrays, prices
+
+
+def workload_of(line: MultiMannedLine) -> Workload:
+    """A task takes as long in a crew of any size."""
+    arrays = arrays_of(line)[0]
+    times = np.tile(arrays.times, (arrays.crew, 1))
+    return new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
 
 
 def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:

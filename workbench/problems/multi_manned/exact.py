@@ -5,14 +5,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from workbench.problems.crews.annealer import Annealer
 from workbench.problems.crews.phases import alternate
 from workbench.problems.crews.schedule import Schedule, balance_of
-from workbench.problems.crews.workload import Windows, Workload, new_workload, schedule_cost
+from workbench.problems.crews.workload import Windows, Workload, schedule_cost
 from workbench.problems.multi_manned import cp_model
-from workbench.problems.multi_manned.arrays import Arrays, arrays_of, most_stations, wage_bound
+from workbench.problems.multi_manned.arrays import (
+    Arrays,
+    arrays_of,
+    most_stations,
+    wage_bound,
+    workload_of,
+)
 from workbench.problems.multi_manned.beam import Beam
 from workbench.problems.multi_manned.bound.program import warm_up
 from workbench.problems.multi_manned.bound.tree import MOST_TASKS, BoundTree
@@ -54,8 +58,7 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     arrays, prices = arrays_of(line)
     incumbent: Incumbent[Schedule] = Incumbent(line, search, partial(balance_of, line), prices)
     incumbent.offer(*best_of_rules(line, search))
-    times = np.tile(arrays.times, (arrays.crew, 1))
-    load = new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+    load = workload_of(line)
     windows = Windows(line.graph, load)
     incumbent.prove(windows.fewest_stations * arrays.station_cost + wage_bound(arrays))
 
@@ -123,15 +126,13 @@ class _Improver:
                 anneal(found, moves)
             repairing = max(moves, min(_REPAIRS * moves, _MOVES_A_TASK_TO_REPAIR * tasks))
             for _ in range(1 if has_cheap_stations else _REPAIRS):
-                if incumbent.remaining and self._rough_lines:
+                if self._rough_lines:
                     rough = self._rough_lines[-1]
                     self._rough_lines.rotate()
                     anneal(rough, repairing)
-            if incumbent.remaining:
-                anneal(incumbent.best, moves)
+            anneal(incumbent.best, moves)
             for _ in range(_RIVALS):
-                if incumbent.remaining:
-                    anneal(self._annealer.rival(), moves, heat=_RIVAL_HEAT)
-            if incumbent.remaining and has_cheap_stations and self._load.station_cost:
+                anneal(self._annealer.rival(), moves, heat=_RIVAL_HEAT)
+            if has_cheap_stations and self._load.station_cost:
                 anneal(incumbent.best, moves, fewer=1, heat=1)
             width = min(1.5 * width, widest)

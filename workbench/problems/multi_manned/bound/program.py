@@ -12,6 +12,7 @@ import numpy as np
 
 from workbench.lines import Graph
 from workbench.problems.multi_manned.arrays import Arrays
+from workbench.problems.multi_manned.bound.loads import StationLoads
 from workbench.problems.multi_manned.bound.pricing import Offer, mark_possible, new_scratch, price
 from workbench.problems.multi_manned.bound.relations import Places, Relations
 from workbench.search.kernels.arcs import arcs_of
@@ -97,10 +98,7 @@ class LoadProgram:
         self._row_limits: list[tuple[float, float]] = []
         self._entries: list[tuple[int, int, int]] = []
         self._variables: list[Any] = []
-        self._loads = [np.zeros((0, len(line.times)), bool)] * self.stations
-        self._columns: list[list[Any]] = [[] for _ in range(self.stations)]
-        self._positions = [np.zeros(0, np.int64)] * self.stations
-        self._barred = [np.zeros(0, bool)] * self.stations
+        self._loads = [StationLoads(len(line.times)) for _ in range(stations)]
         self._shares = self._add_shares(places)
         self._covers = self._add_covers(places)
         self._counts = self._add_counts()
@@ -221,11 +219,7 @@ class LoadProgram:
         for station in {candidate.station for candidate in candidates}:
             own = [candidate for candidate in candidates if candidate.station == station]
             columns = [self._column(station, one.leader, one.load) for one in own]
-            positions = [column.index() for column in columns]
-            self._columns[station] += columns
-            self._positions[station] = np.append(self._positions[station], positions)
-            self._loads[station] = np.vstack([self._loads[station], *(one.load for one in own)])
-            self._barred[station] = np.append(self._barred[station], [False] * len(own))
+            self._loads[station].add([one.load for one in own], columns)
 
     def _column(self, station: int, leader: int, load: np.ndarray) -> Any:
         column = self.solver.NumVar(0, inf, "")
@@ -250,11 +244,9 @@ class LoadProgram:
         self._ranges = ranges
         for station, loads in enumerate(self._loads):
             is_elsewhere = (places.first > station) | (places.last < station)
-            barred: np.ndarray = loads @ is_elsewhere
-            barred[~barred] = self.impossible_loads(places, station, loads[~barred])
-            for position in np.flatnonzero(barred != self._barred[station]).tolist():
-                self._columns[station][position].SetUb(0 if barred[position] else inf)
-            self._barred[station] = barred
+            barred: np.ndarray = loads.marks @ is_elsewhere
+            barred[~barred] = self.impossible_loads(places, station, loads.marks[~barred])
+            loads.bar(barred)
 
     def _response(self) -> Any:
         """Fetch the whole solution at once: value by value takes a third as long as solving."""
@@ -326,9 +318,9 @@ class LoadProgram:
         for key, share in self._shares.items():
             done_by[key] = values[share]
         used = [
-            (everything[positions[row]], station, self._loads[station][row].copy())
-            for station, positions in enumerate(self._positions)
-            for row in np.flatnonzero(everything[positions] > 1e-6)
+            (share, station, load)
+            for station, generated in enumerate(self._loads)
+            for share, load in generated.in_use(everything)
         ]
         loads = [(station, load) for _, station, load in sorted(used, key=lambda item: -item[0])]
         return Solution(0, done_by, values[len(self._shares) :].copy(), loads)
