@@ -6,12 +6,16 @@ import pytest
 import workbench as wb
 from workbench.lines import measure
 from workbench.problems.crews import reseating, splicing
+from workbench.problems.crews.annealer import Annealer
 from workbench.problems.crews.schedule import Schedule, balance_of, left_shifted
 from workbench.problems.crews.seating import new_scratch, new_seating, settle
 from workbench.problems.crews.station_pool import STATIONS, collect
 from workbench.problems.crews.workload import new_workload
 from workbench.problems.crowded.rules import times_by_crew
 from workbench.problems.multi_manned.arrays import arrays_of, workload_of
+from workbench.problems.multi_manned.rules import best_of_rules
+from workbench.search.budget import Search
+from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.draws import new_state
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
@@ -32,7 +36,8 @@ def random_run(line, load, draws, stations):
     seating = new_seating(seats, order, stations, crew)
     is_crowded = line.problem == "crowded"
     random = new_state(int(draws.integers(1000)))
-    run = reseating.Run(load, is_crowded, seating, new_scratch(load), None, None, random, None)
+    scratch = new_scratch(tasks, crew)
+    run = reseating.Run(load, is_crowded, seating, scratch, None, None, random, None)
     for number in range(stations):
         settle(load, seating, number, reseating._timed(run, number))
     return run
@@ -118,3 +123,20 @@ def test_a_full_pool_makes_room_and_keeps_its_cheapest_line(monkeypatch):
         assert splicer.pool.counts[STATIONS] <= 128 // 3
         assert checked_cost(line, load, splicer.line_within(costs[-1])) == costs[-1]
     assert costs == sorted(costs, reverse=True)
+
+
+@pytest.mark.parametrize(("is_a_chain", "seats"), [(True, 64), (False, 151)])
+def test_a_huge_crew_limit_gives_a_run_only_the_seats_that_it_can_use(is_a_chain, seats):
+    tasks = [
+        {"id": k, "time": 9, "wage": 1, "predecessors": [k - 1] if k and is_a_chain else []}
+        for k in range(300)
+    ]
+    line = wb.read(
+        {"problem": "multi-manned", "cycle_time": 18, "max_workers": 300, "tasks": tasks}
+    )
+    search = Search("auto", seconds=60)
+    incumbent = Incumbent(line, search, lambda found: balance_of(line, found), arrays_of(line)[1])
+    incumbent.offer(*best_of_rules(line, search))
+    start = incumbent.best._replace(worker=incumbent.best.worker % 150)
+    run = Annealer(workload_of(line), incumbent, 0)._run(start, 0, np.zeros(1, np.int64))
+    assert run.seating.totals.shape[1] == len(run.scratch.free_at) == seats

@@ -21,6 +21,8 @@ _PRICE_DOUBLINGS = (-0.5, 0.5)
 _PROMISING = 1.03
 #: A rival of the best line is dearer by up to this share.
 _RIVAL_MARGIN = 0.005
+#: Every station keeps totals for every seat, so a run has this many, or one more than it needs.
+_ENOUGH_SEATS = 64
 
 
 class Annealer:
@@ -88,7 +90,8 @@ class Annealer:
 
     def _run(self, schedule: Schedule, fewer: int, halt: np.ndarray) -> Run:
         load = self.load
-        crew, tasks = load.times.shape
+        largest_crew, tasks = load.times.shape
+        crew = min(largest_crew, max(_ENOUGH_SEATS, int(schedule.worker.max()) + 2))
         station = np.unique(schedule.station, return_inverse=True)[1]
         keys = np.column_stack([station, schedule.start, load.times[0]]).tolist()
         order = np.array(self.incumbent.line.graph.order_by(keys))
@@ -100,7 +103,7 @@ class Annealer:
             load=load,
             crew_matters=bool((load.times != load.times[0]).any()),
             seating=new_seating(schedule._replace(station=station), order, stations, crew),
-            scratch=new_scratch(load),
+            scratch=new_scratch(tasks, crew),
             best=empty_schedule(tasks),
             pool=self._splicer.pool,
             random=self._random,

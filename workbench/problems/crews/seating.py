@@ -37,8 +37,7 @@ class Scratch(NamedTuple):
     saved: np.ndarray
 
 
-def new_scratch(load: Workload) -> Scratch:
-    crew, tasks = load.times.shape
+def new_scratch(tasks: int, crew: int) -> Scratch:
     return Scratch(
         ends=np.zeros(tasks, np.int64),
         free_at=np.zeros(crew, np.int64),
