@@ -23,7 +23,9 @@ from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
 from workbench.resources import shipped
 from workbench.search.budget import Search
+from workbench.search.exact.cp import Formulation, improve_with_cp
 from workbench.search.exact.incumbent import Incumbent
+from workbench.search.exact.prices import Prices
 
 
 @pytest.mark.parametrize("kind", ["simple", "mixed-model", "u-line"])
@@ -68,6 +70,19 @@ def test_the_crew_heuristics_alone_give_valid_lines_and_bounds(kind, monkeypatch
         best = optimum(data) // 100 if kind == "time" else float(optimum(data))
         result = wb.solve(wb.read(data), seconds=0.05)
         assert result.bound <= best + 1e-9 <= result.objective + 2e-9
+
+
+def test_cpsat_proves_nothing_above_a_line_that_is_found_while_its_model_is_built():
+    line = wb.generate("simple", 5, 0.5, 0)
+    incumbent = Incumbent(line, Search("auto", seconds=60), lambda _: None, Prices())
+    incumbent.offer(5, "the first line")
+
+    def formulate(model):
+        incumbent.offer(3, "another thread's line")
+        return Formulation([model.new_int_var(3, 9, "")], read=None)
+
+    improve_with_cp(incumbent, formulate)
+    assert incumbent.proven == incumbent.score == 3
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -1,5 +1,6 @@
 """The column-generation bound, against exhaustive search and against CP-SAT."""
 
+import threading
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, count, permutations
@@ -23,8 +24,8 @@ from workbench.search.budget import Search
 from workbench.search.exact.incumbent import Incumbent
 
 
-def bound_of(line, patience=None):
-    """Grow the tree beside a line so dear that it hides no false bound."""
+def new_tree(line, patience=None):
+    """Return a tree beside a line so dear that it hides no false bound."""
     arrays, prices = arrays_of(line)
     search = Search("auto", seconds=60)
     incumbent = Incumbent(line, search, partial(balance_of, line), prices)
@@ -34,8 +35,13 @@ def bound_of(line, patience=None):
     tree = BoundTree(arrays, Windows(line.graph, workload_of(line)), incumbent)
     looks = count()
     tree._time_left = lambda: int(next(looks) < (patience or 1500))
+    return tree
+
+
+def bound_of(line, patience=None):
+    tree = new_tree(line, patience)
     tree.grow()
-    return incumbent.proven
+    return tree._incumbent.proven
 
 
 def true_score(data):
@@ -117,7 +123,7 @@ def test_rounded_solutions_keep_precedence_where_shares_lie_about_a_half(monkeyp
 
 
 def test_cpsat_waits_while_the_tree_grows(monkeypatch):
-    monkeypatch.setattr(exact, "_CP_LEADS_UP_TO", 0)
+    monkeypatch.setattr(phases, "_WAITS_ABOVE", 0)
     monkeypatch.setattr(phases, "_HEURISTIC_SECONDS", 0.01)
     splittable = []
     open_parts = BoundTree.open_parts
@@ -130,6 +136,57 @@ def test_cpsat_waits_while_the_tree_grows(monkeypatch):
     line = wb.generate("multi-manned", 30, 0.5, 1)
     assert wb.solve(line, seconds=60).status == "optimal"
     assert not any(splittable)
+
+
+def test_on_smaller_lines_the_tree_grows_beside_cpsat(monkeypatch):
+    monkeypatch.setattr(phases, "_HEURISTIC_SECONDS", 0.5)
+    has_cpsat_begun = threading.Event()
+    has_split_since = threading.Event()
+    split = BoundTree._split
+
+    def slow_split(tree, part):
+        if has_cpsat_begun.is_set():
+            has_split_since.set()
+        else:
+            has_cpsat_begun.wait(tree._incumbent.remaining)
+        return split(tree, part)
+
+    def waiting_cpsat(*arguments):
+        has_cpsat_begun.set()
+        assert has_split_since.wait(20)
+        return formulate(*arguments)
+
+    formulate = exact.cp_model.formulate
+    monkeypatch.setattr(BoundTree, "_split", slow_split)
+    monkeypatch.setattr(exact.cp_model, "formulate", waiting_cpsat)
+    assert wb.solve(wb.generate("multi-manned", 34, 0.3, 3), seconds=60).status == "optimal"
+    assert has_split_since.is_set()
+
+
+def test_cpsat_is_told_of_the_part_that_is_being_split(monkeypatch):
+    line = wb.generate("multi-manned", 15, 0.4, 2)
+    best = wb.solve(line, "cpsat", seconds=60).balance
+    tree = new_tree(line, 300)
+    told = []
+    solve = LoadProgram.solve
+
+    def spy(program, *arguments):
+        told.append(tree.open_parts())
+        return solve(program, *arguments)
+
+    monkeypatch.setattr(LoadProgram, "solve", spy)
+    tree.grow()
+    assert len(told) > 5
+    assert all(any(holds(part, best) for part in parts) for parts in told)
+
+
+def holds(part, balance):
+    if part.limits is None:
+        return part.stations <= balance.stations
+    stations = np.array([item.station - 1 for item in balance.assignments])
+    places = part.limits.places
+    is_within = (places.first <= stations) & (stations <= places.last)
+    return part.stations == balance.stations and is_within.all()
 
 
 def test_pricing_finds_the_best_of_all_loads():

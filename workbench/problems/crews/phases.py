@@ -17,6 +17,8 @@ _HEURISTIC_SECONDS = 2.5
 _MOST_HEURISTIC_SHARE = 0.12
 #: What CP-SAT gets of the time. The rest goes back to the heuristics if it has proven nothing.
 _CP_SHARE = 0.72
+#: Beyond this share of its reach, a bound's tree proves in seconds what CP-SAT does not in minutes.
+_WAITS_ABOVE = 5 / 6
 
 
 def alternate(
@@ -24,13 +26,14 @@ def alternate(
     new_heuristic: Callable[[int], Callable[[], None]],
     models: Sequence[Formulate],
     reach: int,
-    keeps_its_turn: Callable[[], bool] = lambda: False,
+    is_proving: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
 
     `new_heuristic` makes the job of a thread, of which there are two or more. `reach` is the
     number of tasks on which CP-SAT is of use within 10 s. On lines far beyond it, the heuristics
-    get all the time. CP-SAT also waits for as long as `keeps_its_turn` says so.
+    get all the time. While the first job `is_proving` a bound of its own, it keeps its thread
+    beside CP-SAT, which on lines near its reach waits altogether.
     """
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
@@ -44,12 +47,17 @@ def alternate(
         opening = _HEURISTIC_SECONDS * size**3 * max(1, seconds / 60)
         opening = min(opening, _MOST_HEURISTIC_SHARE * seconds)
         incumbent.phase(jobs, opening)
-        while incumbent.remaining and keeps_its_turn():
+        while incumbent.remaining and size > _WAITS_ABOVE and is_proving():
             incumbent.phase(jobs, max(opening, seconds - incumbent.remaining))
-        _try_each(incumbent, models, _CP_SHARE * seconds)
+        _try_each(incumbent, models, _CP_SHARE * seconds, jobs[:1] if is_proving() else [])
     incumbent.phase(jobs)
 
 
-def _try_each(incumbent: Incumbent[Any], models: Sequence[Formulate], seconds: float) -> None:
+def _try_each(
+    incumbent: Incumbent[Any],
+    models: Sequence[Formulate],
+    seconds: float,
+    beside: Sequence[Callable[[], None]] = (),
+) -> None:
     for formulate in models:
-        improve_with_cp(incumbent, formulate, seconds / len(models))
+        improve_with_cp(incumbent, formulate, seconds / len(models), beside)

@@ -41,7 +41,7 @@ def formulate(
     line.need_leaders_for_the_work()
     if is_cut_down:
         line.keep_within(parts)
-    return Formulation([line.length, *line.leads], line.read)
+    return Formulation([line.length, *line.leads], line.read, is_probed=False)
 
 
 class _Model:

@@ -30,9 +30,7 @@ if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
 
 _CP_REACH = 60
-#: On more tasks, branching on the bound proves in seconds what CP-SAT does not in minutes.
-_CP_LEADS_UP_TO = 50
-#: Unless a worker has more tasks than this, when column generation is the slower of the two.
+#: With more tasks a worker than this, column generation is too slow to take a core from CP-SAT.
 _LONG_LOAD = 10
 _MOVES_A_TASK_AND_WIDTH = 20
 #: A beam's line is worth annealing even if it is a little dearer than the best.
@@ -81,11 +79,11 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
 
         return bound_then_improve
 
-    def keeps_its_turn() -> bool:
+    def is_proving() -> bool:
         has_long_loads = arrays.cycle > _LONG_LOAD * arrays.times.mean()
-        return len(line.graph) > _CP_LEADS_UP_TO and not has_long_loads and tree.is_growing
+        return tree.is_growing and not has_long_loads
 
-    alternate(incumbent, new_job, [formulate], _CP_REACH, keeps_its_turn)
+    alternate(incumbent, new_job, [formulate], _CP_REACH, is_proving)
     return incumbent.outcome()
 
 

@@ -32,6 +32,8 @@ class Formulation(NamedTuple):
     read: Reader
     #: The CP-SAT subsolvers for two cores. The right pair proves more than its own choice.
     strategies: tuple[str, str] = ("default_lp", "no_lp")
+    #: Whether CP-SAT probes and simplifies its clauses, which slows some models down.
+    is_probed: bool = True
 
 
 #: Fills an empty model.
@@ -56,32 +58,35 @@ def improve_with_cp(
     incumbent: Incumbent[Any],
     formulate: Formulate,
     seconds: float = inf,
+    beside: Sequence[Callable[[], object]] = (),
 ) -> None:
-    """Seek a cheaper line or a proof that there is none."""
+    """Seek a cheaper line or a proof that there is none, on the cores that `beside` leaves."""
     if not incumbent.remaining:
         return
     with incumbent.search.untimed():
         from ortools.sat.python import cp_model
+    workers = max(1, max(2, available_cores()) - len(beside))
 
     def job() -> None:
         # On rounded prices the cheapest line need not be the true optimum, so the search goes on.
         while incumbent.remaining:
             known = incumbent.score
             try:
-                _solve(cp_model, incumbent, formulate)
+                _solve(cp_model, incumbent, formulate, workers)
             except OutOfTimeError:
                 return
             if not incumbent.prices.are_rounded or incumbent.score == known:
                 return
 
-    incumbent.phase([job], seconds)
+    incumbent.phase([job, *beside], seconds)
 
 
-def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate) -> None:
+def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, workers: int) -> None:
     model = cp_model.CpModel()
+    counts, read, strategies, is_probed = formulate(model)
+    # Other threads find lines meanwhile. The model and its proofs must speak of the same one.
     known = incumbent.score
-    counts, read, strategies = formulate(model)
-    _minimise_below_the_best(model, incumbent, counts)
+    _minimise_below(model, incumbent, counts, known)
     keep_building(incumbent)
 
     def prove(bound: float) -> None:
@@ -95,10 +100,15 @@ def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate) -> No
     solver = cp_model.CpSolver()
     options = solver.parameters
     options.max_time_in_seconds = incumbent.remaining
-    options.num_workers = max(available_cores(), len(strategies))
-    if options.num_workers == len(strategies):
+    options.num_workers = workers
+    if workers == 1:
+        options.linearization_level = 0
+    elif workers == len(strategies):
         options.subsolvers.extend(strategies)
         options.num_full_subsolvers = len(strategies)
+    if not is_probed:
+        options.cp_model_probing_level = 0
+        options.use_sat_inprocessing = False
     options.random_seed = incumbent.search.seed % 2**31
     options.cp_model_presolve = _largest_number(incumbent) <= _LARGEST_TO_PRESOLVE
     options.catch_sigint_signal = False
@@ -123,16 +133,17 @@ def _largest_number(incumbent: Incumbent[Any]) -> int:
     return max(ticks, *incumbent.prices.rounded)
 
 
-def _minimise_below_the_best(
-    model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any]
+def _minimise_below(
+    model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any], known: Fraction | float
 ) -> None:
     prices = incumbent.prices
     cost = sum(price * count for price, count in zip(prices.rounded, counts, strict=True))
     # A bound on the true cost does not hold for the rounded one, which is lower.
     lowest = 0 if prices.are_rounded else int(incumbent.bound)
-    model.add_linear_constraint(cost, lowest, int(min(incumbent.cost - 1, 2**60)))
-    if prices.are_rounded and incumbent.score < inf:
-        most = int(Fraction(incumbent.score) / prices.exact_unit) - 1
+    highest = inf if known == inf else ceil(known / prices.unit) - 1
+    model.add_linear_constraint(cost, lowest, int(min(highest, 2**60)))
+    if prices.are_rounded and known < inf:
+        most = int(Fraction(known) / prices.exact_unit) - 1
         _limit_long_sum(model, prices.exact, counts, most)
     model.minimize(cost)
 

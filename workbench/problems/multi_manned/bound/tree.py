@@ -60,6 +60,7 @@ class BoundTree:
         #: Rounded solutions for a heuristic to repair, the latest last.
         self.rough_lines: deque[Schedule] = deque(maxlen=_ROUGH_LINES)
         self._push_longer_lines(windows.fewest_stations)
+        self._left_open = tuple(self._parts)
 
     def grow(self, share: float = 1) -> None:
         """Go on for this share of the phase, or until no part is left that splitting would help."""
@@ -73,6 +74,7 @@ class BoundTree:
                 self._parts.clear()
             elif not (self._open if part.limits is None else self._split)(part):
                 self._unsplit.append(part)
+        self._left_open = (*self._parts, *self._unsplit)
 
     @property
     def is_growing(self) -> bool:
@@ -80,9 +82,11 @@ class BoundTree:
         return bool(self._programs and self._parts)
 
     def open_parts(self) -> list[Part]:
-        """Return the parts that could hold a cheaper line, lowest bound first."""
-        parts = (*self._parts, *self._unsplit)
-        return sorted(part for part in parts if part.bound < self._incumbent.cost)
+        """Return the parts that could hold a cheaper line, lowest bound first.
+
+        They are those that the last `grow` left: during one, the part in hand is in no list.
+        """
+        return sorted(part for part in self._left_open if part.bound < self._incumbent.cost)
 
     def _prove(self) -> bool:
         """Return whether any part could hold a cheaper line."""
