@@ -1,7 +1,7 @@
 """How `auto` divides its time between heuristics and CP-SAT on lines with crews."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.search.budget import available_cores
 from workbench.search.exact.cp import Formulate, improve_with_cp
@@ -21,19 +21,27 @@ _CP_SHARE = 0.72
 _WAITS_ABOVE = 5 / 6
 
 
+class Prover(NamedTuple):
+    """A search for a bound, which the first heuristic's job begins."""
+
+    is_at_work: Callable[[], bool]
+    #: A job that takes turns at that search and at improving the line.
+    take_turns: Callable[[], None]
+
+
 def alternate(
     incumbent: Incumbent[Any],
     new_heuristic: Callable[[int], Callable[[], None]],
     models: Sequence[Formulate],
     reach: int,
-    is_proving: Callable[[], bool] = lambda: False,
+    prover: Prover | None = None,
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
 
     `new_heuristic` makes the job of a thread, of which there are two or more. `reach` is the
     number of tasks on which CP-SAT is of use within 10 s. On lines far beyond it, the heuristics
-    get all the time. While the first job `is_proving` a bound of its own, it keeps its thread
-    beside CP-SAT, which on lines near its reach waits altogether.
+    get all the time. A `prover` that is at work keeps a thread beside CP-SAT, which on lines near
+    its reach waits for it altogether.
     """
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
@@ -47,9 +55,13 @@ def alternate(
         opening = _HEURISTIC_SECONDS * size**3 * max(1, seconds / 60)
         opening = min(opening, _MOST_HEURISTIC_SHARE * seconds)
         incumbent.phase(jobs, opening)
-        while incumbent.remaining and size > _WAITS_ABOVE and is_proving():
+        while incumbent.remaining and size > _WAITS_ABOVE and prover and prover.is_at_work():
             incumbent.phase(jobs, max(opening, seconds - incumbent.remaining))
-        _try_each(incumbent, models, _CP_SHARE * seconds, jobs[:1] if is_proving() else [])
+        if prover and prover.is_at_work():
+            # CP-SAT cannot resume a proof, and no heuristic is waiting, so it runs to the end.
+            _try_each(incumbent, models, incumbent.remaining, [prover.take_turns])
+        else:
+            _try_each(incumbent, models, _CP_SHARE * seconds)
     incumbent.phase(jobs)
 
 

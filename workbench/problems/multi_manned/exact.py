@@ -1,12 +1,12 @@
 """`auto` and `cpsat` for multi-manned lines."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from workbench.problems.crews.annealer import Annealer
-from workbench.problems.crews.phases import alternate
+from workbench.problems.crews.phases import Prover, alternate
 from workbench.problems.crews.schedule import Schedule, balance_of
 from workbench.problems.crews.workload import Windows, Workload, schedule_cost
 from workbench.problems.multi_manned import cp_model
@@ -46,6 +46,8 @@ _RIVAL_HEAT = 0.35
 #: With stations below this share of a worker's pay, the bound gets only a share of its thread.
 _CHEAP_STATION = 0.05
 _TREE_SHARE = 0.3
+#: Beside CP-SAT, the tree's turn is this many times as long as a round of annealing.
+_TREE_TURN = 2
 
 
 def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
@@ -61,6 +63,8 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     incumbent.prove(windows.fewest_stations * arrays.station_cost + wage_bound(arrays))
 
     tree = BoundTree(arrays, windows, incumbent)
+    tree_share = _TREE_SHARE if _has_cheap_stations(load) else 1
+    improvers: list[_Improver] = []
 
     def formulate(model: "CpModel") -> Formulation:
         stations = max(windows.fewest_stations, most_stations(arrays, int(incumbent.cost) - 1))
@@ -68,22 +72,26 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
 
     def new_job(stream: int) -> Callable[[], None]:
         improver = _Improver(arrays, load, incumbent, tree.rough_lines, stream)
+        improvers.append(improver)
         if stream or len(line.graph) > MOST_TASKS:
             return improver.run
         with search.untimed():
             warm_up()
 
         def bound_then_improve() -> None:
-            tree.grow(_TREE_SHARE if _has_cheap_stations(load) else 1)
+            tree.grow(tree_share * incumbent.remaining)
             improver.run()
 
         return bound_then_improve
 
-    def is_proving() -> bool:
-        has_long_loads = arrays.cycle > _LONG_LOAD * arrays.times.mean()
-        return tree.is_growing and not has_long_loads
+    def take_turns() -> None:
+        """The best lines come from the tree's fresh solutions, so each round is given some."""
+        for seconds in improvers[-1].rounds():
+            tree.grow(tree_share * _TREE_TURN * seconds)
 
-    alternate(incumbent, new_job, [formulate], _CP_REACH, is_proving)
+    has_long_loads = arrays.cycle > _LONG_LOAD * arrays.times.mean()
+    prover = Prover(lambda: tree.is_growing and not has_long_loads, take_turns)
+    alternate(incumbent, new_job, [formulate], _CP_REACH, prover)
     return incumbent.outcome()
 
 
@@ -110,6 +118,11 @@ class _Improver:
         self._annealer = Annealer(load, incumbent, stream)
 
     def run(self) -> None:
+        for _ in self.rounds():
+            pass
+
+    def rounds(self) -> Iterator[float]:
+        """Yield the seconds that each round took."""
         incumbent = self._incumbent
         tasks = len(self._load.pay)
         anneal = partial(self._annealer.improve, halt=incumbent.halt_flag(), heat=_HEAT)
@@ -118,6 +131,7 @@ class _Improver:
         # Many varied searches beat one wide one, so the width stops growing early.
         widest = max(8, _WIDTH_A_SECOND * incumbent.remaining / tasks)
         while incumbent.remaining:
+            began = incumbent.search.elapsed
             moves = int(_MOVES_A_TASK_AND_WIDTH * width * tasks)
             if found := self._beam.search(int(width), incumbent.cost * _TOLERANCE):
                 incumbent.offer(schedule_cost(self._load, found), found)
@@ -134,3 +148,4 @@ class _Improver:
             if has_cheap_stations and self._load.station_cost:
                 anneal(incumbent.best, moves, fewer=1, heat=1)
             width = min(1.5 * width, widest)
+            yield incumbent.search.elapsed - began

@@ -62,9 +62,9 @@ class BoundTree:
         self._push_longer_lines(windows.fewest_stations)
         self._left_open = tuple(self._parts)
 
-    def grow(self, share: float = 1) -> None:
-        """Go on for this share of the phase, or until no part is left that splitting would help."""
-        self._reserve = (1 - share) * self._incumbent.remaining
+    def grow(self, seconds: float = np.inf) -> None:
+        """Go on for so long within the phase, or until no part is left that is worth splitting."""
+        self._reserve = max(0.0, self._incumbent.remaining - seconds)
         self._incumbent.stoppers.append(self._interrupt)
         if not self._programs:
             self._bound_the_wages()
