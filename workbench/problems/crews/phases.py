@@ -15,7 +15,7 @@ _SECONDS_AT_FULL_REACH = 9
 #: Heuristics go first, since a good line makes the model small, but only this long at full reach.
 _HEURISTIC_SECONDS = 2.5
 _MOST_HEURISTIC_SHARE = 0.12
-#: What CP-SAT gets of the time. The rest goes back to the heuristics if it has proven nothing.
+#: What CP-SAT gets of the time when it has all cores. The rest goes back to the heuristics.
 _CP_SHARE = 0.72
 #: Beyond this share of its reach, a bound's tree proves in seconds what CP-SAT does not in minutes.
 _WAITS_ABOVE = 5 / 6

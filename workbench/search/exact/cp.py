@@ -102,6 +102,7 @@ def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, worke
     options.max_time_in_seconds = incumbent.remaining
     options.num_workers = workers
     if workers == 1:
+        # One worker takes no list of strategies. This is `no_lp`, which finishes the proofs.
         options.linearization_level = 0
     elif workers == len(strategies):
         options.subsolvers.extend(strategies)
