@@ -6,7 +6,7 @@ import pytest
 import workbench as wb
 from workbench import plots
 from workbench.problems import PROBLEMS
-from workbench.teaching import example
+from workbench.teaching import example, show_operators
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -39,6 +39,12 @@ def test_the_gantt_chart_tells_waiting_from_idle_time():
 def test_cost_parts_add_up_to_the_cost():
     ax = plots.cost_breakdown(wb.solve(example("bowman")))
     assert [bar.get_width() for bar in ax.patches] == [153, 200, 60]
+
+
+@pytest.mark.parametrize("cuts", [(-1, 3), (2, 10), (2.5, 4)])
+def test_a_cut_outside_the_parents_is_refused(cuts):
+    with pytest.raises(wb.InputError, match="positions from 0 to 9"):
+        show_operators(cuts)
 
 
 def test_no_two_of_111_tasks_overlap(data):

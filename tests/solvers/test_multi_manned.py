@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ from ortools.linear_solver.python import model_builder
 import workbench as wb
 from workbench.problems.multi_manned.arrays import arrays_of
 from workbench.problems.multi_manned.decoder import decode, new_decoder
+from workbench.problems.multi_manned.lane_decoder import lane_line
 from workbench.problems.multi_manned.rules import priority_lists
 from workbench.reports.printed import printed
 from workbench.search.budget import Search
+from workbench.search.general import annealing
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.draws import new_state
@@ -27,7 +30,9 @@ def baseline(tmp_path_factory, request):
     return program
 
 
-@pytest.mark.parametrize(("tasks", "crew"), [(1, 2), (11, 1), (45, 6), (64, 3), (65, 4), (300, 5)])
+@pytest.mark.parametrize(
+    ("tasks", "crew"), [(1, 2), (11, 1), (45, 6), (64, 3), (65, 4), (300, 5), (200, 8)]
+)
 def test_the_decoder_agrees_with_the_c_baseline(baseline, tmp_path, tasks, crew):
     source = wb.generate("simple", tasks, 0.3, tasks)
     times = "".join(f"{k} {time}\n" for k, time in enumerate(source.times, 1))
@@ -79,8 +84,25 @@ def test_similar_order_crossovers_match_their_definition():
         ]
         rest = iter([gene for gene in father if gene not in mother[kept]])
         child = np.zeros(9, int)
-        genes.similar_order_crossover(mother, father, child, np.zeros((3, 10), int), cut, blocks)
+        genes.similar_order_crossover(mother, father, child, np.zeros((3, 9), int), cut, blocks)
         assert child.tolist() == [mother[k] if kept[k] else next(rest) for k in range(9)]
+
+
+@pytest.mark.parametrize("kind", [genes.OX, genes.CYCLIC, genes.FORWARD, genes.REVERSE])
+def test_segment_crossovers_match_their_definition_at_every_cut(kind):
+    random = np.random.default_rng(kind)
+    for size in (1, 2, 7):
+        for low, high in combinations_with_replacement(range(size), 2):
+            mother, father = random.permutation(size), random.permutation(size)
+            read = np.roll(father, -high - 1) if kind == genes.OX else father
+            before, after = list(range(low)), list(range(high + 1, size))
+            gaps = before + after if kind in (genes.FORWARD, genes.REVERSE) else after + before
+            rest = [gene for gene in read if gene not in mother[low : high + 1]]
+            expected = mother.copy()
+            expected[gaps] = rest[::-1] if kind == genes.REVERSE else rest
+            child, scratch = np.zeros(size, int), random.integers(size, size=(2, size))
+            genes.segment_crossover(mother, father, child, scratch, (low, high), kind)
+            assert child.tolist() == expected.tolist()
 
 
 def test_ordered_crossover_on_the_textbook_example():
@@ -89,7 +111,7 @@ def test_ordered_crossover_on_the_textbook_example():
         np.array([4, 5, 2, 1, 8, 7, 6, 9, 3]) - 1,
         np.zeros(9, int),
     )
-    genes.segment_crossover(mother, father, child, np.zeros(9, int), (3, 6), genes.OX)
+    genes.segment_crossover(mother, father, child, np.zeros((2, 9), int), (3, 6), genes.OX)
     assert (child + 1).tolist() == [2, 1, 8, 4, 5, 6, 7, 9, 3]
 
 
@@ -133,6 +155,38 @@ def test_each_ga_option_changes_the_search(option):
         [p[::2] for p in wb.solve(line, "ga", evaluations=30_000, **o).trace] for o in ({}, option)
     ]
     assert paths[0] != paths[1]
+
+
+def test_a_line_that_was_solved_before_seeds_the_ga_as_a_fresh_one_does():
+    used = wb.generate("multi-manned", 50, 0.8, 4)
+    found = []
+    for choice in ("earliest", "fill", "earliest"):
+        fresh = wb.generate("multi-manned", 50, 0.8, 4)
+        first, second = (
+            wb.solve(line, "ga", evaluations=500, worker_choice=choice) for line in (used, fresh)
+        )
+        assert first.balance == second.balance
+        found.append(np.array(priority_lists(used, choice, Search("ga"))).tolist())
+        annealing.solve(used, annealing.Parameters(), Search("annealing", max_evaluations=300))
+    assert found[0] == found[2] != found[1]
+
+
+@pytest.mark.parametrize("cycle", [60, 100_003], ids=["on the lanes", "off them"])
+def test_a_smaller_budget_ends_the_same_search_earlier(cycle):
+    source = wb.generate("simple", 70, 0.3, 1)
+    tasks = [
+        {"id": k, "time": time * cycle // 60 + 1, "wage": 1 + k % 23}
+        for k, time in enumerate(source.times)
+    ]
+    line = wb.read({"tasks": tasks}, "multi-manned", cycle_time=cycle, max_workers=3)
+    assert bool(len(lane_line(line).slots)) == (cycle == 60)
+    options = {"initial": "random", "population": 20, "restart_after": 1}
+    whole = [point[::2] for point in wb.solve(line, "ga", evaluations=300, **options).trace]
+    assert whole[-1][0] > 100  # Some generations in.
+    for budget in range(1, 300):
+        result = wb.solve(line, "ga", evaluations=budget, **options)
+        assert result.evaluations == budget
+        assert [point[::2] for point in result.trace] == [p for p in whole if p[0] <= budget]
 
 
 def test_a_seeded_population_starts_from_the_static_rules():

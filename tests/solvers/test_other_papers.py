@@ -15,6 +15,7 @@ ONE, TWO = np.array([[5, 7, 8, 3, 4, 1, 9, 2, 10, 6], [8, 1, 4, 2, 5, 10, 9, 6, 
 @pytest.fixture
 def plain_python(monkeypatch):
     """Let the decoder's steps run uncompiled, which takes a Python twin of one intrinsic."""
+    SerialArrays(example("two-models"), Search("alg1"))  # Compiles, while the intrinsic is there.
     monkeypatch.setattr(
         "workbench.problems.serial.filler.lowest_bit", lambda w: int(w & -w).bit_length() - 1
     )
@@ -34,7 +35,7 @@ def plain_python(monkeypatch):
 )
 def test_mixed_model_crossovers(kind, donor, parent, table):
     child = np.zeros(10, int)
-    genes.segment_crossover(donor, parent, child, np.zeros(10, int), (2, 6), kind)
+    genes.segment_crossover(donor, parent, child, np.zeros((2, 10), int), (2, 6), kind)
     assert (child + 1).tolist() == table
 
 

@@ -73,7 +73,7 @@ def crossover(mother: Any, father: Any, kind: str, seed: Seed) -> np.ndarray:
     first = _checked(mother, None, rows=False)[0]
     second = _checked(father, len(first), rows=False)[0]
     child = np.empty_like(first)
-    scratch = np.zeros((3, len(first) + 1), TASK)
+    scratch = np.zeros((3, len(first)), TASK)
     _cross(genes.CROSSOVERS.index(kind), _state(seed), first, second, child, scratch)
     return child.astype(np.int64)
 

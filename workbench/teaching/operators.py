@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from workbench.errors import InputError
 from workbench.plots.style import INK, axes, styled, tint
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.draws import new_state
@@ -18,12 +19,14 @@ def show_operators(cuts: tuple[int, int] = (2, 5), seed: int = 3, ax: Axes | Non
     `cuts` are positions from 0. OX keeps the mother's genes from the first to the second; SJOX and
     SBOX keep those before the first. A gene that stands where the mother has it is blue.
     """
+    if any(cut not in range(len(_MOTHER)) for cut in cuts):
+        raise InputError(f"cuts must be positions from 0 to {len(_MOTHER) - 1}, not {cuts}")
     mother = np.array(_MOTHER) - 1
     father = np.array(_FATHER) - 1
     rows = {"mother": mother, "father": father}
     rows |= {name: mother.copy() for name in ("ox", "sjox", "sbox", "scramble", "swap", "shift")}
-    scratch = np.zeros((3, len(mother) + 1), np.int64)
-    genes.segment_crossover(mother, father, rows["ox"], scratch[0], cuts, genes.OX)
+    scratch = np.zeros((3, len(mother)), np.int64)
+    genes.segment_crossover(mother, father, rows["ox"], scratch, cuts, genes.OX)
     for name in ("sjox", "sbox"):
         genes.similar_order_crossover(mother, father, rows[name], scratch, cuts[0], name == "sbox")
     with np.errstate(over="ignore"):  # The generator's arithmetic wraps round by design.

@@ -49,7 +49,7 @@ class _State(NamedTuple):
     losses: np.ndarray
     ranking: np.ndarray
     offspring: np.ndarray
-    taken: np.ndarray
+    scratch: np.ndarray
     iterations_left: np.ndarray
     best: np.ndarray
     random: np.ndarray
@@ -72,7 +72,7 @@ def solve(line: MixedModelLine, parameters: Parameters, search: Search) -> Outco
         losses=np.zeros(size),
         ranking=np.arange(size, dtype=np.uint32),
         offspring=np.zeros((2, tasks), TASK),
-        taken=np.zeros(tasks, TASK),
+        scratch=np.zeros((2, tasks), TASK),
         iterations_left=np.array([min(iterations, 2**62)], np.int64),
         best=np.zeros(tasks, np.int64),
         random=new_state(search.seed),
@@ -111,8 +111,8 @@ def _evolve(state: _State, iterations: int) -> bool:
 def _mate(state: _State, one: np.ndarray, other: np.ndarray) -> None:
     cuts = genes.two_cuts(state.random, len(one))
     # Each parent's offspring takes the genes between the cuts from the other.
-    genes.segment_crossover(other, one, state.offspring[0], state.taken, cuts, state.crossover)
-    genes.segment_crossover(one, other, state.offspring[1], state.taken, cuts, state.crossover)
+    genes.segment_crossover(other, one, state.offspring[0], state.scratch, cuts, state.crossover)
+    genes.segment_crossover(one, other, state.offspring[1], state.scratch, cuts, state.crossover)
     for child in state.offspring:
         if uniform(state.random) < state.mutation_probability:
             genes.swap(state.random, child)

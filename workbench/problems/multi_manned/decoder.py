@@ -7,7 +7,7 @@ import numpy as np
 from workbench.problems.crews.schedule import Schedule, earliest_free, empty_schedule
 from workbench.problems.multi_manned.arrays import Arrays
 from workbench.search.kernels.arcs import TASK, outgoing
-from workbench.search.kernels.compiled import kernel, lowest_bit, step
+from workbench.search.kernels.compiled import few_turns, kernel, lowest_bit, step
 from workbench.search.kernels.permutations import copy, fill
 
 #: `earliest` is the paper's text: a task goes to whoever can start it first.
@@ -90,20 +90,22 @@ def _decode(line: Arrays, decoder: Decoder, priorities: np.ndarray, keep: bool) 
             if decoder.fill_first and 0 < working < line.crew:
                 later = max(start, earliest_free(free_at, working))
                 start = later if later + time <= deadline else start
-            worker = _worker_for(free_at, start)
+            # Workers without a task are alike, so one stands for them all.
+            worker = _worker_for(free_at[: working + 1], start)
             free_at[worker] = start + time
             decoder.pay[worker] = max(decoder.pay[worker], line.pay[task])
             working = max(working, int(np.int64(worker)) + 1)
-            earliest = earliest_free(free_at, line.crew)
-            _release_successors(line, decoder, task, start + time)
+            if working == line.crew:
+                earliest = earliest_free(free_at, line.crew)
+            word = min(word, _release_successors(line, decoder, task, start + time))
             left = left - 1
-            word = 0
             if keep:
                 decoder.schedule.station[task] = station
                 decoder.schedule.worker[task] = worker
                 decoder.schedule.start[task] = start - opened_at
         cost += line.station_cost
-        for member in range(line.crew):
+        for member in range(working):
+            few_turns()
             cost += decoder.pay[member]
         copy(decoder.too_late, ready)
         fill(decoder.too_late, 0)
@@ -129,20 +131,28 @@ def _reset(line: Arrays, decoder: Decoder, priorities: np.ndarray) -> None:
 @step
 def _worker_for(free_at: np.ndarray, start: int) -> np.uint64:
     """Pick the first worker who need not wait for the task, else the first who is free."""
-    crew = len(free_at)
-    best = 2 * crew
-    for worker in range(crew):
-        rank = worker + crew * (free_at[worker] < start) + 2 * crew * (free_at[worker] > start)
-        best = min(best, rank)
-    return np.uint64(best - crew * (best >= crew))
+    for worker in range(len(free_at)):
+        few_turns()
+        if free_at[worker] == start:
+            return np.uint64(worker)
+    first_free = np.uint64(0)
+    while free_at[first_free] > start:
+        first_free += np.uint64(1)
+    return first_free
 
 
 @step
-def _release_successors(line: Arrays, decoder: Decoder, task: int, end: int) -> None:
+def _release_successors(line: Arrays, decoder: Decoder, task: int, end: int) -> int:
+    """Return the first word of `ready` that gained a task, or a number past its last."""
+    words = len(decoder.ready)
+    first_word = words
     for arc in outgoing(line.arcs, task):
+        few_turns()
         successor = line.arcs.successors[arc]
         waiting = decoder.waiting[successor] - 1
         decoder.waiting[successor] = waiting
         decoder.release[successor] = max(decoder.release[successor], end)
         position = decoder.position[successor]
         decoder.ready[position >> 6] |= np.int64(waiting == 0) << (position & 63)
+        first_word = min(first_word, (position >> 6) + words * int(waiting != 0))
+    return first_word

@@ -5,8 +5,8 @@ import numpy as np
 from workbench.lines import Balance
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of
-from workbench.problems.multi_manned.decoder import Decoder, decode, new_decoder
-from workbench.problems.multi_manned.lane_decoder import Lanes, decode_rows, new_lanes
+from workbench.problems.multi_manned.decoder import Decoder, decode, decode_cost, new_decoder
+from workbench.problems.multi_manned.lane_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.rules import (
     DYNAMIC_RULES,
@@ -59,4 +59,6 @@ def _decode_all(
     rows: np.ndarray,
     costs: np.ndarray,
 ) -> None:
-    decode_rows(line, decoder, lanes, orders, rows, costs)
+    done = decode_in_lanes(line, decoder.fill_first, lanes, orders, rows, costs)
+    for row in rows[done:]:
+        costs[row] = decode_cost(line, decoder, orders[row])

@@ -10,9 +10,10 @@ from workbench.problems.multi_manned.decoder import (
     Decoder,
     WorkerChoice,
     decode,
+    decode_cost,
     new_decoder,
 )
-from workbench.problems.multi_manned.lane_decoder import Lanes, decode_rows, new_lanes
+from workbench.problems.multi_manned.lane_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.rules import priority_lists
 from workbench.search.budget import Outcome, Search
@@ -57,25 +58,25 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
 def _evolve(run: _Run, batches: int) -> bool:
     population = run.population
     for _ in range(batches):
-        count = genetic.propose(population)
-        # On a large line the children go a few at a time, so that a time limit can cut in.
-        at_once = count if len(run.lanes.places) else 1
-        for first in range(0, count, max(1, at_once)):
-            batch = population.batch[first : first + at_once]
-            _decode_the_unknown(run, batch)
-            for row in batch:
-                genetic.count_in(population, row)
-                if spent(run.tally):
-                    return False
+        batch = population.batch[: genetic.propose(population)]
+        _decode_together(run, batch)
+        # What the lanes leave goes one by one, so on a large line a time limit can cut in.
+        for row in batch:
+            if population.costs[row] == UNKNOWN:
+                population.costs[row] = decode_cost(run.line, run.decoder, population.pool[row])
+            genetic.count_in(population, row)
+            if spent(run.tally):
+                return False
         genetic.conclude(population)
     return True
 
 
 @step
-def _decode_the_unknown(run: _Run, batch: np.ndarray) -> None:
+def _decode_together(run: _Run, batch: np.ndarray) -> None:
     costs = run.population.costs
     unknown = 0
     for row in batch:
         run.pending[unknown] = row
         unknown += int(costs[row] == UNKNOWN)
-    decode_rows(run.line, run.decoder, run.lanes, run.population.pool, run.pending[:unknown], costs)
+    rows = run.pending[:unknown]
+    decode_in_lanes(run.line, run.decoder.fill_first, run.lanes, run.population.pool, rows, costs)

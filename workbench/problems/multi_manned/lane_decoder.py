@@ -11,10 +11,9 @@ import numpy as np
 
 from workbench.lines.line import once_a_line
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of
-from workbench.problems.multi_manned.decoder import Decoder, decode_cost
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.search.kernels.arcs import TASK
-from workbench.search.kernels.compiled import step
+from workbench.search.kernels.compiled import few_turns, step
 from workbench.search.kernels.lanes import (
     HIGHEST,
     LANES,
@@ -111,29 +110,31 @@ def new_lanes(line: MultiMannedLine) -> Lanes:
 
 
 @step
-def decode_rows(
+def decode_in_lanes(
     line: Arrays,
-    decoder: Decoder,
+    fill_first: bool,
     lanes: Lanes,
     lists: np.ndarray,
     rows: np.ndarray,
     costs: np.ndarray,
-) -> None:
-    """Write the cost of each of these rows of `lists` into the same row of `costs`."""
+) -> int:
+    """Write the costs of these rows of `lists` into the same rows of `costs`, while the lanes pay.
+
+    Returns how many of `rows` are done. The rest are for the plain decoder.
+    """
     for first in range(0, len(rows), LANES):
         group = rows[first : first + LANES]
         if len(group) < lanes.line.fewest_lists:
-            for row in group:
-                costs[row] = decode_cost(line, decoder, lists[row])
-            continue
+            return first
         _begin(lanes, lists, group)
-        _decode(lanes, line.cycle, decoder.fill_first)
+        _decode(lanes, line.cycle, fill_first)
         totals = lanes.totals
         for lane in range(len(group)):
             wages = totals[_WAGES, lane] + UNPLACED * totals[_CARRIED, lane]
             costs[group[lane]] = (
                 wages * lanes.line.pay_unit + totals[_STATIONS, lane] * line.station_cost
             )
+    return len(rows)
 
 
 @step
@@ -220,6 +221,7 @@ def _most_urgent(
         start = earliest
         arc = line.first_arc[slot]
         while arc < line.first_arc[slot + np.uint64(1)]:
+            few_turns()
             start = maximum(start, load(lanes.ends, line.predecessors[arc]))
             arc += np.uint32(1)
         facts = 3 * np.int64(slot)
@@ -238,6 +240,7 @@ def _start_of_an_open_worker(lanes: Lanes, working: Any, start: Any, latest: Any
     """Let the task wait for one of the `working` workers, if it then still ends in time."""
     first_free = everywhere(HIGHEST)
     for worker in range(len(lanes.free_at)):
+        few_turns()
         is_open = less(everywhere(worker), working)
         first_free = where(is_open, minimum(first_free, load(lanes.free_at, worker)), first_free)
     return where(less(latest, first_free), start, maximum(start, first_free))
@@ -248,6 +251,7 @@ def _worker_for(lanes: Lanes, start: Any) -> Any:
     """Pick the first worker who need not wait for the task, else the first who is free."""
     on_time = free = everywhere(-1)
     for worker in range(len(lanes.free_at) - 1, -1, -1):
+        few_turns()
         free_at = load(lanes.free_at, worker)
         on_time = where(equal(free_at, start), everywhere(worker), on_time)
         free = where(less(free_at, start), everywhere(worker), free)
@@ -261,6 +265,7 @@ def _assign(lanes: Lanes, chosen: Any, end: Any, pay: Any, has_moved_on: Any) ->
     earliest = everywhere(HIGHEST)
     rise = zero
     for worker in range(len(lanes.free_at)):
+        few_turns()
         is_chosen = equal(chosen, everywhere(worker))
         free_at = where(is_chosen, end, load(lanes.free_at, worker))
         free_at = where(has_moved_on, zero, free_at)

@@ -40,10 +40,18 @@ def priority_lists(
     line: MultiMannedLine, worker_choice: WorkerChoice, search: Search
 ) -> list[np.ndarray]:
     """Return one priority list a rule. A dynamic rule's is the order in which it placed tasks."""
-    dynamic = [
-        apply_dynamic_rule(line, rule, worker_choice, search).order for rule in DYNAMIC_RULES
-    ]
-    return [*_static_lists(line), *dynamic]
+    known = _known_dynamic_lists(line)
+    if worker_choice not in known:
+        known[worker_choice] = [
+            apply_dynamic_rule(line, rule, worker_choice, search).order for rule in DYNAMIC_RULES
+        ]
+    return [*_static_lists(line), *known[worker_choice]]
+
+
+@once_a_line
+def _known_dynamic_lists(line: MultiMannedLine) -> dict[WorkerChoice, list[np.ndarray]]:
+    """`priority_lists` fills this, since it has the search whose clock stops for compiling."""
+    return {}
 
 
 @once_a_line

@@ -19,7 +19,7 @@ from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import step
 from workbench.search.kernels.draws import below, new_state, spin, uniform
-from workbench.search.kernels.tally import DONE, Tally, new_tally, record
+from workbench.search.kernels.tally import DONE, LIMIT, Tally, new_tally, record
 from workbench.settings import Probability, Settings
 
 DEFAULT_EVALUATIONS_PER_TASK = 2000
@@ -93,7 +93,7 @@ def new_population(
         children=np.arange(size, 2 * size, dtype=np.uint32),
         batch=np.zeros(size, np.uint32),
         wheel=np.zeros(size),
-        scratch=np.zeros((3, tasks + 1), TASK),
+        scratch=np.zeros((3, tasks), TASK),
         best=np.arange(tasks, dtype=TASK),
         counters=np.zeros(2, np.int64),
         to_beat=np.array([np.inf]),
@@ -165,6 +165,8 @@ def _renew(state: Population, kept: int, scrambled_until: int, random_from: int)
             genes.randomise(state.random, state.pool[row])
         state.costs[row] = UNKNOWN
         state.batch[rank - kept] = row
+        if _ends_the_budget(state, rank + 1 - kept):
+            return rank + 1 - kept
     return len(state.parents) - kept
 
 
@@ -183,7 +185,15 @@ def _breed(state: Population) -> int:
         row = state.children[rank]
         state.costs[row] = _mate(state, mother, father, state.pool[row])
         state.batch[rank - elite] = row
+        if _ends_the_budget(state, rank + 1 - elite):
+            return rank + 1 - elite
     return size - elite
+
+
+@step
+def _ends_the_budget(state: Population, orders: int) -> bool:
+    counts = state.tally.counts
+    return counts[DONE] + orders >= counts[LIMIT]
 
 
 @step

@@ -1,10 +1,11 @@
-"""The decorators behind every hot loop, and the bit operations that numba lacks."""
+"""The decorators behind every hot loop, and the instructions that numba lacks."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
 from workbench.search.kernels.cache import KernelCache
@@ -42,5 +43,17 @@ def _lowest_bit(context: Any, word: Any) -> Any:
     return numba.int64(numba.int64), generate
 
 
+@intrinsic
+def _empty_instruction(context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+        return context.get_dummy_value()
+
+    return numba.void(), generate
+
+
+#: Call this in a loop that mostly ends after a few turns. LLVM then neither vectorises nor unrolls
+#: it, which would cost more to get into and out of than the whole loop does.
+few_turns: Any = _empty_instruction
 #: The position of the lowest set bit of a 64-bit word.
 lowest_bit: Any = _lowest_bit

@@ -99,7 +99,7 @@ def segment_crossover(
     mother: np.ndarray,
     father: np.ndarray,
     child: np.ndarray,
-    taken: np.ndarray,
+    scratch: np.ndarray,
     cuts: tuple[int, int],
     kind: int,
 ) -> None:
@@ -107,34 +107,25 @@ def segment_crossover(
 
     The ordered, cyclic, forward and reverse crossovers differ only in where reading the father
     starts, and in where and which way writing the child goes. Both wrap round.
+    `scratch` has two rows as long as a chromosome.
     """
     size = len(child)
     low, high = cuts
-    read = high + 1 if kind == OX else 0
-    write = high + 1
-    direction = 1
-    if kind == FORWARD:
-        write = 0
-    elif kind == REVERSE:
-        write = size - 1
-        direction = -1
-    fill(taken, 0)
-    for position in range(low, high + 1):
+    wanted = scratch[0]
+    rest = scratch[1]
+    fill(wanted, 1)
+    for position in range(np.uint64(low), np.uint64(high + 1)):
         child[position] = mother[position]
-        taken[mother[position]] = 1
-    for offset in range(size):
-        gene = father[read + offset - size * (read + offset >= size)]
-        if taken[gene]:
-            continue
-        while write < 0 or write >= size or low <= write <= high:
-            if write >= size:
-                write = 0
-            elif write < 0:
-                write = size - 1
-            else:
-                write += direction
-        child[write] = gene
-        write += direction
+        wanted[mother[position]] = 0
+    count = _collect(father, high + 1 if kind == OX else 0, wanted, rest)
+    after = size - 1 - high
+    for index in range(count):
+        if kind in (FORWARD, REVERSE):
+            gap = index if kind == FORWARD else count - 1 - index
+            position = gap + (size - count) * (gap >= low)
+        else:
+            position = high + 1 + index - size * (index >= after)
+        child[np.uint64(position)] = rest[index]
 
 
 @step
@@ -150,33 +141,42 @@ def similar_order_crossover(
 
     The child keeps the genes that both parents hold at the same position (for SBOX, only runs of
     two or more) and the mother's genes before the cut. The rest come in the father's order.
-    `scratch` has three rows, each one longer than a chromosome.
+    `scratch` has three rows as long as a chromosome.
     """
     size = len(child)
-    kept = scratch[0]
-    taken = scratch[1]
-    rest = scratch[2]
-    # No branch depends on the genes: mispredictions would cost more than the whole operator.
-    for position in range(size):
-        kept[position] = mother[position] == father[position]
-    kept[size] = 0
-    previous = 0
-    for position in range(size):
-        shared = kept[position]
-        in_block = shared & (previous | kept[position + 1] | (not blocks_only))
-        taken[mother[position]] = in_block | (position < cut)
+    wanted = scratch[0]
+    rest = scratch[1]
+    gaps = scratch[2]
+    copy(mother, child)
+    fill(wanted, 0)
+    count = np.uint64(0)
+    previous = cut > 0 and mother[cut - 1] == father[cut - 1]
+    shared = mother[cut] == father[cut]
+    for position in range(np.uint64(cut), np.uint64(size)):
+        following = position + np.uint64(1)
+        next_one = following < size and mother[following] == father[following]
+        is_gap = not (shared & (previous | next_one | (not blocks_only)))
+        wanted[mother[position]] = is_gap
+        gaps[count] = position
+        count += np.uint64(is_gap)
         previous = shared
+        shared = next_one
+    if count:
+        for index in range(_collect(father, 0, wanted, rest)):
+            child[gaps[index]] = rest[index]
+
+
+@step
+def _collect(genes: np.ndarray, first: int, wanted: np.ndarray, found: np.ndarray) -> int:
+    """List the genes that are marked 1, reading round from `first`, and return their number."""
+    # No branch depends on the genes: mispredictions would cost more than the whole operator.
     count = np.uint64(0)
-    for position in range(size):
-        rest[count] = father[position]
-        count += np.uint64(taken[father[position]] == 0)
-    count = np.uint64(0)
-    for position in range(size):
-        gene = mother[position]
-        stays = taken[mother[position]]
-        other = rest[count]
-        child[position] = gene if stays else other
-        count += np.uint64(stays == 0)
+    for part in (genes[first:], genes[:first]):
+        for position in range(len(part)):
+            gene = part[position]
+            found[count] = gene
+            count += np.uint64(wanted[gene])
+    return int(np.int64(count))
 
 
 @step
@@ -193,7 +193,7 @@ def cross(
         cut = below(random, len(child))
         similar_order_crossover(mother, father, child, scratch, cut, kind == SBOX)
     else:
-        segment_crossover(mother, father, child, scratch[0], two_cuts(random, len(child)), kind)
+        segment_crossover(mother, father, child, scratch, two_cuts(random, len(child)), kind)
 
 
 @step
