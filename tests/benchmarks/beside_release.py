@@ -1,6 +1,6 @@
 """This tree beside release 0.1.0, which is taken from git, in one run.
 
-    python tests/benchmarks/beside_release.py grid avx2 calibration multi-manned-large skilled
+    python -m tests.benchmarks.beside_release grid avx2 calibration off-the-lanes costs skilled
 
 Any other name is a set of auto_targets.py. Set RELEASE_FOLDER to keep the release's compiled code.
 """
@@ -17,6 +17,8 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+
+from tests.benchmarks import ga_in_turns
 
 RELEASE = "cfed8d1"
 ROOT = Path(__file__).parents[2]
@@ -104,6 +106,10 @@ def main(release, names):
             grid(release, ["earliest"], **AVX2)
         elif name == "calibration":
             calibration(release)
+        elif name == "off-the-lanes":
+            ga_in_turns.off_the_lanes(release)
+        elif name == "costs":
+            ga_in_turns.costs_of_orders(release)
         else:
             solve_set(release, name)
 

@@ -1,0 +1,75 @@
+"""Time the jobs of ga_in_turns.py with the workbench on the path: one JSON line each way."""
+
+import json
+import sys
+import time
+from functools import cache
+
+import numba
+import numpy as np
+
+import workbench as wb
+
+
+@cache
+def line_of(tasks, strength, seed, cycle=None):
+    """Generate a line; with `cycle`, its times are drawn again, up to 60% of that."""
+    line = wb.generate("multi-manned", tasks, strength, seed)
+    if cycle is None:
+        return line
+    times = np.random.default_rng(seed).integers(cycle // 11, cycle * 3 // 5, tasks).tolist()
+    rows = [
+        {
+            "id": task,
+            "time": times[task],
+            "wage": line.wages[task],
+            "predecessors": list(line.graph.predecessors[task]),
+        }
+        for task in range(tasks)
+    ]
+    return wb.read({"tasks": rows}, "multi-manned", cycle_time=cycle, max_workers=4)
+
+
+def ga(line, settings):
+    results = [wb.solve(line, "ga", **setting) for setting in settings]
+    return sum(result.seconds for result in results), [result.objective for result in results]
+
+
+@cache
+def scorer(line_key):
+    """Release 0.1.0 has no `wb.decoder`, so there its decoder is put in a compiled loop."""
+    line = line_of(*line_key)
+    if hasattr(wb, "decoder"):
+        return wb.decoder(line).costs
+    from workbench.solvers.multi_manned.arrays import arrays_of
+    from workbench.solvers.multi_manned.decoder import cost_of, new_decoder
+
+    @numba.njit(_nrt=False, error_model="numpy")
+    def decode_all(arrays, decoder, orders, costs):
+        for row in range(len(orders)):
+            costs[row] = cost_of(arrays, decoder, orders[row])
+
+    def costs_of(orders):
+        costs = np.empty(len(orders))
+        decode_all(arrays, decoder, orders.astype(np.uint16), costs)
+        return costs * float(unit)
+
+    arrays, unit = arrays_of(line)
+    decoder = new_decoder(arrays, "earliest")
+    return costs_of
+
+
+def costs(line_key, count):
+    tasks = line_key[0]
+    orders = np.random.default_rng(0).permuted(np.tile(np.arange(tasks), (count, 1)), axis=1)
+    score = scorer(line_key)
+    began = time.thread_time()
+    values = score(orders)
+    return time.thread_time() - began, values.round(3).tolist()
+
+
+if __name__ == "__main__":
+    for text in sys.stdin:
+        kind, line_key, work = json.loads(text)
+        answer = ga(line_of(*line_key), work) if kind == "ga" else costs(tuple(line_key), work)
+        print(json.dumps(answer, default=float), flush=True)
