@@ -43,7 +43,8 @@ class CompiledDecoding(Decoding):
 
     def rule_order(self, rule: str) -> np.ndarray:
         lists = priority_lists(self.line, self._worker_choice, Search(rule))
-        return lists[self.rules.index(rule)]
+        # The lists are kept with the line, and a caller may write into what it gets.
+        return lists[self.rules.index(rule)].copy()
 
     def objectives(self, costs: np.ndarray) -> np.ndarray:
         scores = super().objectives(costs)

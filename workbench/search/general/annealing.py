@@ -38,7 +38,7 @@ class Walk:
         self.decoding = decoding
         self.parameters = parameters
         self.tally: Tally = new_tally(search.evaluation_limit(usual))
-        self.best = decoding.rule_order(decoding.rules[0]).copy()
+        self.best = decoding.rule_order(decoding.rules[0])
         #: The walk ends at a cost as low as this.
         self.goal = -inf
         self._moves_a_level = -(-(search.max_evaluations or usual) // _LEVELS)
