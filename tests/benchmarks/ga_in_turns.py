@@ -78,7 +78,7 @@ def off_the_lanes(release):
     with two_workers(release) as run:
         for line, name in product(OFF_THE_LANES, SETTINGS):
             setting = SETTINGS[name] | {"evaluations": 1_000_000 // line[0]}
-            jobs = [("ga", line, [setting | {"seed": seed}]) for seed in range(TURNS)]
+            jobs = [("ga", line, setting | {"seed": seed}) for seed in range(TURNS)]
             run(f"{line[0]} tasks at strength {line[1]}, {name}", jobs)
 
 

@@ -30,9 +30,9 @@ def line_of(tasks, strength, seed, cycle=None):
     return wb.read({"tasks": rows}, "multi-manned", cycle_time=cycle, max_workers=4)
 
 
-def ga(line, settings):
-    results = [wb.solve(line, "ga", **setting) for setting in settings]
-    return sum(result.seconds for result in results), [result.objective for result in results]
+def ga(line_key, setting):
+    result = wb.solve(line_of(*line_key), "ga", **setting)
+    return result.seconds, result.objective
 
 
 @cache
@@ -71,5 +71,5 @@ def costs(line_key, count):
 if __name__ == "__main__":
     for text in sys.stdin:
         kind, line_key, work = json.loads(text)
-        answer = ga(line_of(*line_key), work) if kind == "ga" else costs(tuple(line_key), work)
+        answer = {"ga": ga, "costs": costs}[kind](tuple(line_key), work)
         print(json.dumps(answer, default=float), flush=True)
