@@ -1,18 +1,18 @@
 """Record a release: python -m tests.release.record FOLDER, with that release installed.
 
-FOLDER already holds copies of its `template` and `notebooks`. What is recorded is never rewritten.
+FOLDER already holds copies of its `templates` and `notebooks`. What is recorded is never rewritten.
 """
 
 import json
 import shutil
 import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
-
-import pandas as pd
 
 import workbench as wb
 from tests.release import surface
+from tests.release.copies import NOTEBOOKS, run_cells, table_columns
 
 GRID = {
     "name": "grid",
@@ -21,7 +21,24 @@ GRID = {
     "solver": {"name": "ga", "population": [4, 10], "restart_after": [5, "never"]},
     "budget": {"evaluations": 60},
 }
-FALSE_PROOF = Path(__file__).parents[1] / "cases" / "proofs" / "large-wages.json"
+_CONFIRMED = {"replications": 1, "instances.tasks": [16, 20], "confirmation": {"count": 2}}
+_LISTS = {"solver.initial": ["random", "seeded"], "solver.mutation": ["swap", "shift"]}
+_RANGES = {
+    "solver.population": {"min": 4, "max": 20, "log": True},
+    "solver.restart_after": 5,
+    "solver.mutation_probability": {"min": 0.1, "max": 0.9},
+}
+#: Each store's study, and its overrides. A text names a template.
+STUDIES = {
+    "full": ("solver", _CONFIRMED),
+    "own-problem": ("problem", _CONFIRMED | {"instances.tasks": 8, "solver.mutation": "swap"}),
+    "solvers": (GRID | {"solver": {"name": ["ga", "tabu", "max-r"]}}, _CONFIRMED),
+    "race": (GRID, _CONFIRMED | {"design": "race", "budget.evaluations": [1, 400]}),
+    "orthogonal": (GRID, _CONFIRMED | _LISTS | {"design": "orthogonal"}),
+    "fractional": (GRID, _CONFIRMED | _LISTS | {"design": "fractional"}),
+    "response-surface": (GRID, _CONFIRMED | _RANGES | {"design": "response-surface"}),
+    "tune": (GRID, _CONFIRMED | _RANGES | {"design": "tune", "tune.runs": 48}),
+}
 
 
 def _write_json(value, path):
@@ -29,40 +46,37 @@ def _write_json(value, path):
     path.write_text("{\n" + ",\n".join(rows) + "\n}\n", encoding="utf-8")
 
 
-def _stores(folder, scratch):
-    shutil.copy(FALSE_PROOF, scratch)
-    race = {"design": "race", "budget.evaluations": [1, 400]}
-    own = {"replications": 1, "instances.tasks": 12}
-    (scratch / "proof.toml").write_text(
-        '[instances]\nfiles = "large-wages.json"\n[solver]\nname = "milp"\n', encoding="utf-8"
-    )
-    designs = {
-        "race": [(GRID, race)],
-        "own-solver": [(folder / "template" / "study.toml", own)],
-        "two-designs": [(GRID, {}), (GRID, {"budget.evaluations": 90, "replications": 1})],
-        "false-proof": [(scratch / "proof.toml", {"solver.name": ["milp", "cpsat"]})],
+def _store(name, release, scratch):
+    study, overrides = STUDIES[name]
+    if isinstance(study, str):
+        study = shutil.copytree(release / "templates" / study, scratch / study) / "study.toml"
+    results = wb.run_study(study, scratch / name, overrides, report=False)
+    target = release / "stores" / name
+    target.mkdir(parents=True)
+    shutil.copy(results.folder / "study.db", target)
+    shutil.copy(results.folder / "results.csv", target / "design-1.csv")
+    shutil.copy(results.folder / "confirmation.csv", target)
+    notebook = release / "notebooks" / f"{NOTEBOOKS[name]}.ipynb"
+    run_cells(notebook, out=str(results.folder), run_missing=False)
+    facts = {
+        "recommended": results.verdicts.recommended,
+        "solver": results.recommended_solver(),
+        "effects": results.verdicts.effects,
+        "trace points": [len(trace) for trace in results.traces()],
+        "tables": table_columns(results.folder),
     }
-    for name, studies in designs.items():
-        target = folder / "stores" / name
-        target.mkdir(parents=True, exist_ok=True)
-        for number, (study, overrides) in enumerate(studies, 1):
-            wb.run_study(study, scratch / name, overrides, report=False)
-            shutil.copy(scratch / name / "results.csv", target / f"design-{number}.csv")
-        shutil.copy(scratch / name / "study.db", target)
+    _write_json(facts, target / "facts.json")
 
 
-def main(folder, scratch):
-    _write_json(surface.names(), folder / "names.json")
-    _write_json(surface.flags(), folder / "flags.json")
-    _write_json(surface.json_keys(scratch), folder / "json-keys.json")
-    tables = map(surface.heuristic_table, surface.HEURISTICS)
-    pd.concat(tables).to_csv(folder / "heuristics.csv", index=False)
-    _stores(folder, scratch)
-    results = wb.run_study("ga-calibration", scratch / "calibration", report=False)
-    results.table.drop(columns="seconds").to_csv(folder / "calibration.csv.xz", index=False)
-    shutil.copy(results.folder / "anova.csv", folder / "calibration-anova.csv")
+def main(release, scratch):
+    _write_json(surface.names(), release / "names.json")
+    _write_json(surface.flags(), release / "flags.json")
+    _write_json(surface.json_keys(scratch), release / "json-keys.json")
+    for name in STUDIES:
+        _store(name, release, scratch)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        main(Path(sys.argv[1]).resolve(), Path(temporary))
+    folder = Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory() as temporary, chdir(temporary):
+        main(folder, Path(temporary))

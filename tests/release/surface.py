@@ -4,21 +4,24 @@ import argparse
 import dataclasses
 import inspect
 import json
+import shutil
 import subprocess
 import sys
 from hashlib import sha256
 from importlib import import_module
+from pathlib import Path
 
 import pandas as pd
 
 import workbench as wb
 from workbench.cli.arguments import build_parser
 
+CASES = Path(__file__).parents[1] / "cases" / "statistics"
 PACKAGES = [
     "generators",
     "workbench",
     *(f"workbench.{name}" for name in ("files", "lines", "solvers", "study")),
-    *(f"workbench.{name}" for name in ("plots", "reports", "stats", "teaching")),
+    *(f"workbench.{name}" for name in ("plots", "reports", "rules", "stats", "teaching")),
 ]
 
 HEURISTICS = {
@@ -76,7 +79,20 @@ def names():
             found[key] = parameters(value)
             if inspect.isclass(value):
                 found |= {f"{key}.{member}": held for member, held in _members(value).items()}
+    for call, value in _returned().items():
+        members = _members(type(value)) | dict.fromkeys(getattr(value, "__dict__", ()))
+        found |= {f"{call}.{name}": held for name, held in members.items() if name[0] != "_"}
     return found
+
+
+def _returned():
+    """Return what public functions give, where its class is not exported."""
+    table = pd.DataFrame({"x": [1, 2, 3, 4], "y": [4, 1, 2, 5]})
+    return {
+        "workbench.compare()": wb.compare(table),
+        "workbench.analyse(numeric)": wb.analyse(table, "y", "x", numeric="x"),
+        "workbench.decoder()": wb.decoder(wb.generate("simple", 5, 0.5, 1)),
+    }
 
 
 def flags(parser=None, command="workbench"):
@@ -108,11 +124,32 @@ def _key_paths(value, prefix=""):
     return paths
 
 
+def _commands_of_0_2_0(folder):
+    for name in ("01-random-instances.csv", "05-wide.csv", "07-l9-long.csv", "09-ccd.csv"):
+        shutil.copy(CASES / name, folder)
+    (folder / "study.toml").write_text(
+        '[instances]\ntasks = 20\ncount = 3\n[solver]\nname = ["rpw", "largest-candidate"]\n'
+    )
+    (folder / "tasks.csv").write_text("task,time,predecessors\na,3,\nb,4,a\n")
+    (folder / "answer.csv").write_text("task,station\na,1\nb,2\n")
+    return [
+        "analyse 01-random-instances.csv --response cost --factors crossover --instance instance",
+        "analyse 07-l9-long.csv --response y --factors pop,pc,pm,elite",
+        "analyse 09-ccd.csv --response rpd --factors pop,pm --numeric pop,pm",
+        "compare 05-wide.csv",
+        "check tasks.csv answer.csv --cycle-time 5",
+        "run study.toml --dry-run",
+        "run study.toml --no-report",
+        "compare results/study",
+    ]
+
+
 def json_keys(folder):
     """Run each command that prints JSON in a real process, and return the paths of its keys."""
     rows = [(a, b, k, (k + 1) ** 4 + (a == "x")) for a in "xyz" for b in "pq" for k in range(6)]
     pd.DataFrame(rows, columns=["a", "b", "k", "y"]).to_csv(folder / "table.csv", index=False)
     commands = ["list", "analyse table.csv --response y --factors a,b --compare a"]
+    commands += _commands_of_0_2_0(folder)
     for problem, solvers in HEURISTICS.items():
         wb.write(wb.generate(problem, 6, 0.5, 1), folder / f"{problem}.json")
         commands.append(f"show {problem}.json")

@@ -1,17 +1,19 @@
-"""Programs written against release 0.1.0 keep working: its names, flags and JSON keys."""
+"""Programs written against a release keep working: its names, flags and JSON keys."""
 
 import json
 from pathlib import Path
 
+import pytest
+
 import workbench as wb
 from tests.release import surface
 
-RELEASE = Path(__file__).with_name("v0_1_0")
+RELEASES = ["v0_1_0", "v0_2_0"]
 _POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
-def recorded(name):
-    return json.loads((RELEASE / name).read_text(encoding="utf-8"))
+def recorded(release, name):
+    return json.loads((Path(__file__).with_name(release) / name).read_text(encoding="utf-8"))
 
 
 def broken_calls(old, new):
@@ -41,8 +43,9 @@ def test_the_comparison_of_signatures_can_fail():
         assert broken_calls(old, surface.parameters(changed))
 
 
-def test_every_exported_name_takes_the_calls_that_it_took():
-    old, new = recorded("names.json"), surface.names()
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_exported_name_takes_the_calls_that_it_took(release):
+    old, new = recorded(release, "names.json"), surface.names()
     assert not old.keys() - new.keys()
     faults = {name: broken_calls(held, new[name]) for name, held in old.items() if held}
     assert not {name: found for name, found in faults.items() if found}
@@ -53,8 +56,9 @@ def test_packages_are_still_attributes_of_the_top_one():
         assert getattr(wb, name).__name__ == f"workbench.{name}"
 
 
-def test_every_flag_keeps_its_default_and_its_choices():
-    old, new = recorded("flags.json"), surface.flags()
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_flag_keeps_its_default_and_its_choices(release):
+    old, new = recorded(release, "flags.json"), surface.flags()
     for name, was in old.items():
         now = new[name]
         assert (now["default"], now["values"]) == (was["default"], was["values"]), name
@@ -67,5 +71,6 @@ def test_every_flag_keeps_its_default_and_its_choices():
 
 def test_every_json_key_is_still_printed(tmp_path):
     new = surface.json_keys(tmp_path)
-    for command, keys in recorded("json-keys.json").items():
-        assert not set(keys) - set(new[command]), command
+    for release in RELEASES:
+        for command, keys in recorded(release, "json-keys.json").items():
+            assert not set(keys) - set(new[command]), command

@@ -1,5 +1,6 @@
-"""The release's stores open whole, and take more runs."""
+"""The releases' stores open whole, and take more runs."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,16 +8,18 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.release.record import GRID
+from tests.release.record import GRID, STUDIES
+from workbench.problems import problem_named
 
 STORES = Path(__file__).with_name("v0_1_0") / "stores"
+SECOND = Path(__file__).with_name("v0_2_0")
 
 
-def assert_whole(folder, name, design):
-    results = wb.load_results(folder, design)
-    wb.write(results.table, folder / "rebuilt.csv")
-    recorded = pd.read_csv(STORES / name / f"design-{design}.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(folder / "rebuilt.csv")[list(recorded)], recorded)
+def assert_whole(results, path):
+    rebuilt = results.folder / "rebuilt.csv"
+    wb.write(results.table, rebuilt)
+    recorded = pd.read_csv(path)
+    pd.testing.assert_frame_equal(pd.read_csv(rebuilt)[list(recorded)], recorded)
     balances = [results.result(row) for row in results.table.index]
     assert [result.objective for result in balances] == recorded["objective"].tolist()
 
@@ -27,11 +30,11 @@ def assert_whole(folder, name, design):
 def test_a_store_opens_whole_before_and_after_further_runs(name, designs, tmp_path):
     folder = shutil.copytree(STORES / name, tmp_path / "out")
     for design in range(1, designs + 1):
-        assert_whole(folder, name, design)
+        assert_whole(wb.load_results(folder, design), STORES / name / f"design-{design}.csv")
     assert (folder / "study.db").read_bytes() == (STORES / name / "study.db").read_bytes()
     assert wb.run_study(GRID, folder, {"seed": 2}, report=False).failed.empty
     for design in range(1, designs + 1):
-        assert_whole(folder, name, design)
+        assert_whole(wb.load_results(folder, design), STORES / name / f"design-{design}.csv")
 
 
 def test_a_released_store_says_that_it_has_no_traces(tmp_path):
@@ -39,3 +42,26 @@ def test_a_released_store_says_that_it_has_no_traces(tmp_path):
     results = wb.load_results(tmp_path / "out")
     assert not any(results.traces())
     assert "0.1.0 stored none" in wb.plots.convergence(results.result(0)).get_title()
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_store_of_0_2_0_keeps_its_confirmation_and_its_verdicts(name, tmp_path):
+    recorded = SECOND / "stores" / name
+    facts = json.loads((recorded / "facts.json").read_bytes())
+    folder = shutil.copytree(recorded, tmp_path / "out")
+    # Opening a store imports no code, so its user imports the problem first.
+    problem_named("my_problem:SetupLine", [SECOND / "templates" / "problem"])
+
+    def assert_all_there():
+        results = wb.load_results(folder, 1)
+        assert_whole(results, recorded / "design-1.csv")
+        assert_whole(results.confirmation, recorded / "confirmation.csv")
+        assert [len(trace) for trace in results.traces()] == facts["trace points"]
+        assert results.verdicts.effects == facts["effects"]
+        assert results.verdicts.recommended == facts["recommended"]
+        assert results.recommended_solver() == facts["solver"]
+
+    assert_all_there()
+    assert (folder / "study.db").read_bytes() == (recorded / "study.db").read_bytes()
+    assert wb.run_study(GRID, folder, {"seed": 2}, report=False).failed.empty
+    assert_all_there()
