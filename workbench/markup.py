@@ -1,9 +1,10 @@
 """Numbers and small tables as text and HTML. User text is always escaped."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from itertools import groupby
-from math import isfinite
+from math import floor, isfinite, log10
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 
 #: In a DataFrame's `attrs`: the (row label, column label) of the cells to set in bold.
 BOLD = "bold"
+_UNITS = {"rpd": "points of RPD", "efficiency": "points of efficiency", "seconds": "s"}
 
 
 class Cells(NamedTuple):
@@ -64,6 +66,26 @@ def show(value: object) -> str:
     return "" if value is None or isinstance(value, float) else str(value)
 
 
+def counted(count: int, noun: str) -> str:
+    """Write "1 instance" or "2,100 instances"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shown_means(alpha: float) -> str:
+    """Return the sentence that follows a reader's first verdict."""
+    return f'"Shown" means statistically significant at α = {alpha:g}.'
+
+
+def explained(paragraphs: Sequence[str], alpha: float) -> list[str]:
+    """Add the meaning of "shown" to the first paragraph that uses the word."""
+    texts = list(paragraphs)
+    for position, text in enumerate(texts):
+        if re.search(r"\bshown\b", text):
+            texts[position] = f"{text} {shown_means(alpha)}"
+            break
+    return texts
+
+
 def facts_text(facts: Mapping[str, object]) -> str:
     """Lay out named values in two aligned columns."""
     width = max(map(len, facts))
@@ -83,6 +105,40 @@ def facts_html(facts: Mapping[str, object]) -> str:
 def response_name(response: str) -> str:
     """Name a response for people, with its unit where we know it."""
     return {"rpd": "RPD, %", "efficiency": "efficiency, %"}.get(response, response)
+
+
+def unit_of(response: str) -> str:
+    """Return the words that follow a difference in a response."""
+    return _UNITS.get(response, f"in {response}")
+
+
+def interval_text(value: float, low: float, high: float, response: str, alpha: float) -> str:
+    """Word a difference, such as "0.31 points of RPD (95% interval 0.12 to 0.50)"."""
+    size = max(abs(number) for number in (value, low, high) if isfinite(number))
+    decimals = min(max(2 - floor(log10(size)) - (size < 1), 0), 6) if size > 1e-12 else 0
+    text = f"{value:z,.{decimals}f} {unit_of(response)}"
+    if not isfinite(low):
+        return text
+    return f"{text} ({confidence(alpha)} interval {low:z,.{decimals}f} to {high:z,.{decimals}f})"
+
+
+def confidence(alpha: float) -> str:
+    """Write the confidence that goes with a significance level, such as "99.9%"."""
+    return f"{100 * (1 - alpha):g}%"
+
+
+def setting_text(levels: Mapping[str, object]) -> str:
+    """Write a setting's levels; None stands for the solver's default."""
+    if list(levels) == ["setting"]:
+        return str(levels["setting"])
+    shown = {name: "its default" if v is None else show(v) or '""' for name, v in levels.items()}
+    return ", ".join(f"{name} = {level}" for name, level in shown.items())
+
+
+def setting_name(levels: Mapping[str, object]) -> str:
+    """Name a setting in a comparison, as in "ga population=40"."""
+    given = {key: level for key, level in levels.items() if level is not None and level == level}
+    return " ".join(str(v) if key == "solver" else f"{key}={show(v)}" for key, v in given.items())
 
 
 def show_p(p: float) -> str:
@@ -120,7 +176,7 @@ def table_cells(table: "pd.DataFrame") -> Cells:
 
 def _number_format(name: str, column: "pd.Series") -> Callable[[float], str]:
     """Give a column's numbers the same decimals, so that the digits line up."""
-    if name in ("p", "p_holm") or name.endswith(" p") or name.startswith("p ("):
+    if name in ("p", "p_holm", "p_friedman") or name.endswith(" p") or name.startswith("p ("):
         return show_p
     known = column.dropna()
     if 0 < known.abs().max() < 1e-3:
@@ -158,7 +214,10 @@ def table_html(table: "pd.DataFrame") -> str:
     def row_html(row: int, texts: list[str], tag: str) -> str:
         html = ""
         for column, text in enumerate(texts):
-            content = escape(text.replace("< ", "<\xa0"))  # A heading may wrap, but "< 0.001" not.
+            # A heading may wrap, but "< 0.001" and a verdict may not.
+            content = escape(text.replace("< ", "<\xa0"))
+            if text in ("not shown", "not tested"):
+                content = f'<span style="white-space:nowrap">{content}</span>'
             if (row, column) in cells.bold:
                 content = f"<b>{content}</b>"
             html += f'<{tag} style="{styles[column]}">{content}</{tag}>'

@@ -15,7 +15,7 @@ from workbench.stats.across import AcrossInstances
 from workbench.stats.diagnostics import residual_checks
 from workbench.stats.model import Model
 from workbench.stats.observations import observe
-from workbench.stats.repeated import holm
+from workbench.stats.repeated import contrasts, f_test, holm, paired_difference
 from workbench.stats.sample import Sample
 from workbench.stats.terms import model_terms
 
@@ -215,12 +215,113 @@ def test_two_instances_that_happen_to_agree_exactly_show_nothing():
     assert set(analysis.comparison.letters.values()) == {"a"}
 
 
-def test_so_many_instances_do_show_the_effect_four_times_in_five():
-    table, random = null_grid(10, (2,)), np.random.default_rng(5)
-    table["y"] = random.normal(size=len(table)) + 0.1 * table["a"]
-    needed = wb.analyse(table, "y", "a", instance="instance").across.instances_needed("a")
-    gaps = np.diff(table.pivot_table("y", "instance", "a"), axis=1)
-    draws = random.normal(gaps.mean(), gaps.std(ddof=1), (1000, needed))
-    assert (stats.ttest_1samp(draws, 0, axis=1).pvalue < 0.05).mean() == pytest.approx(
-        0.8, abs=0.05
+@pytest.mark.parametrize("levels", [2, 4])
+def test_the_stated_power_is_real_and_ignores_the_observed_effect(levels):
+    table, random = null_grid(30, (levels,)), np.random.default_rng(5)
+    table["y"] = random.normal(size=len(table))
+    across, shifted = (
+        wb.analyse(
+            table.assign(y=table["y"] + gain * table["a"]), "y", "a", instance="instance"
+        ).across
+        for gain in (0, 3)
     )
+    detectable, needed = across.detectable_spread("a"), across.instances_needed("a", 0.4)
+    assert shifted.detectable_spread("a") == pytest.approx(detectable, rel=1e-4)
+    assert shifted.instances_needed("a", 0.4) == needed
+    noise = np.sqrt(across.terms["a"].test.error)
+    for spread, count in ((detectable, 30), (0.4, needed)):
+        means = np.array([-spread / 2, *[0] * (levels - 2), spread / 2])
+        constant = np.ones((count, 1))
+        studies = random.normal(means, noise, (600, count, levels)) @ contrasts([levels])
+        shown = [f_test(scores, constant[:, :0], constant, 1).p < 0.05 for scores in studies]
+        assert np.mean(shown) == pytest.approx(0.8, abs=0.07)
+
+
+def sized_grid(sizes, levels):
+    table = null_grid(sum(sizes), levels).drop(columns="strength")
+    return table.assign(size=np.repeat(range(len(sizes)), sizes)[table["instance"]])
+
+
+@pytest.mark.parametrize("sizes", [(12, 4), (20, 5), (12, 2)])
+def test_a_few_noisy_large_instances_make_no_dependence_on_size(sizes):
+    table, random = sized_grid(sizes, (2,)), np.random.default_rng(6)
+    data = observe(table.assign(y=random.normal(size=len(table))), "y", ["a", "size"])
+    verdicts = alone = 0
+    for _ in range(STUDIES):
+        data.values[:] = random.normal(0, np.where(table["size"], 2, 0.3))
+        across = AcrossInstances(Sample(data, ["a", "size"], table["instance"].to_numpy()), 2, 0.05)
+        verdicts += across.is_shown("size:a") or across.is_shown("size")
+        alone += across.terms["size:a"].test.p < 0.05
+    assert verdicts / STUDIES <= 0.07
+    assert 0.02 <= alone / STUDIES <= 0.07
+
+
+def test_two_sizes_get_welchs_test_which_finds_a_real_dependence():
+    table = sized_grid((12, 5), (2,))
+    noise = np.random.default_rng(7).normal(0, np.where(table["size"], 2, 0.3))
+    table["y"] = noise + 12 * table["a"] * table["size"]
+    across = wb.analyse(table, "y", "size,a", instance="instance").across
+    gains = np.diff(table.pivot_table("y", "instance", "a"), axis=1).ravel()
+    assert across.terms["size:a"].test.p == pytest.approx(
+        stats.ttest_ind(gains[:12], gains[12:], equal_var=False).pvalue
+    )
+    assert across.is_shown("size:a")
+    means = table.groupby("instance")["y"].mean()
+    welch = stats.ttest_ind(means[:12], means[12:], equal_var=False).confidence_interval()
+    assert across.difference("size", 0, 1)[1:3] == pytest.approx(tuple(welch))
+
+
+def test_a_rare_loss_that_no_instance_met_goes_unseen():
+    """The manual says so: a level gains 0.5 nine times in ten, and loses 4.5 the tenth time."""
+    random = np.random.default_rng(8)
+    rates = []
+    for count in (6, 90):
+        gains = np.where(random.random((500, count)) < 0.1, -4.5, 0.5)
+        gains += random.normal(0, 0.3, gains.shape)
+        rates.append(np.mean([paired_difference(own, 0.05).p < 0.05 for own in gains]))
+    assert rates[0] > 0.3 > 0.1 > rates[1]
+
+
+def test_an_interval_in_the_first_picture_excludes_zero_exactly_if_its_effect_is_shown():
+    table, random = null_grid(9, (2, 3, 4)), np.random.default_rng(9)
+    data = observe(table.assign(y=random.normal(size=len(table))), "y", list("abc"))
+    seen = set()
+    for _ in range(150):
+        data.values[:] = no_average_effect(table, random, True) + table[list("abc")].sum(axis=1) * 3
+        across = AcrossInstances(Sample(data, "abc", table["instance"].to_numpy()), 1, 0.05)
+        seen |= {(across.is_shown(name), across.spread(name).low > 0) for name in "abc"}
+    assert seen == {(True, True), (False, False)}
+
+
+def test_friedmans_test_finds_three_factors_in_the_calibration_and_none_when_shuffled():
+    table = pd.read_csv(Path(__file__).parents[1] / "release" / "v0_1_0" / "calibration.csv.xz")
+    table["rpd"] = 100 * (
+        table["objective"] / table.groupby("instance")["objective"].transform("min") - 1
+    )
+    factors = list(table.columns[2:8])
+    data = observe(table, "rpd", factors)
+    instances = pd.factorize(table["instance"])[0]
+    across = AcrossInstances(Sample(data, factors, instances), 1, 0.05)
+    found = {name: p for name, p in across.p_friedman.items() if p < 0.05}
+    expected = {"population": 0.006, "mutation_probability": 0.004, "restart_after": 0.0003}
+    assert found == pytest.approx(expected, rel=0.16)
+    assert [name for name in factors if across.is_shown(name)] == ["restart_after"]
+    random = np.random.default_rng(10)
+    false = 0
+    for _ in range(60):
+        data.values[:] = random.permuted(data.values.reshape(18, -1), axis=1).ravel()
+        shuffled = AcrossInstances(Sample(data, factors, instances), 1, 0.05)
+        false += min(shuffled.p_friedman.values()) < 0.05
+    assert false <= 6
+
+
+def test_rows_of_one_graph_count_once(cli, tmp_path):
+    wide = pd.read_csv(CASES.with_name("verdicts") / "shared-graphs.csv")
+    wide.melt(["graph", "cycle_time"], var_name="method").to_csv(tmp_path / "t.csv", index=False)
+    command = ["analyse", "t.csv", "--response", "value", "--factors", "method", "--json"]
+    command += ["--instance", "graph,cycle_time"]
+    assert [note for note in cli(*command)["notes"] if '--graph "graph"' in note]
+    (row,) = cli(*command, "--graph", "graph")["across_instances"]
+    means = wide.groupby("graph").mean()
+    assert row["p"] == pytest.approx(stats.ttest_rel(means["A"], means["B"]).pvalue)
+    assert row["p_friedman"] == pytest.approx(stats.binomtest(3, 12).pvalue)

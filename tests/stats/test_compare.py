@@ -24,7 +24,13 @@ def test_case_05_agrees_with_r(cli, tmp_path):
     assert found["mean_rpd"] == pytest.approx({"GA": 0, "SA": 4.228601, "TS": 2.431815})
     assert found["critical_difference"] == pytest.approx(1.353136)
     first = {"a": "GA", "b": "SA", "wins": 6, "ties": 0, "losses": 0, "p": 1 / 32, "p_holm": 3 / 32}
-    assert found["pairs"][0] == pytest.approx(first)
+    assert {key: found["pairs"][0][key] for key in first} == pytest.approx(first)
+    table = pd.read_csv(WIDE)
+    gaps = 100 * (1 - table["SA"] / table["GA"])
+    interval = [gaps.mean(), *stats.ttest_1samp(gaps, 0).confidence_interval()]
+    assert [found["pairs"][0][key] for key in ("difference", "low", "high")] == pytest.approx(
+        interval
+    )
     assert r"\textbf{105}" in (tmp_path / "report" / "tables" / "by-instance.tex").read_text()
     assert (tmp_path / "report" / "figures" / "critical-difference.pdf").is_file()
 
@@ -68,7 +74,8 @@ def test_missing_cells_stars_averages_and_describing_columns(tmp_path):
     assert contest.pairs.iloc[0][["wins", "ties", "losses"]].tolist() == [2, 1, 0]
     assert contest.mean_rpd == {"A": 0, "B": 5}
     assert contest.by_group["B", "RPD %"].tolist() == [10, 0]
-    assert [note[:17] for note in contest.notes[1:]] == ["1 instances lack ", "1 instances have "]
+    assert "leaves out 1 instance that" in repr(contest)
+    assert "The reference is 0 on 1 instance" in repr(contest)
 
 
 def test_a_papers_footers_and_time_columns_are_no_results(tmp_path):

@@ -100,3 +100,43 @@ def test_an_export_of_optunas_trials_by_following_the_advice(cli, tmp_path):
     found = cli(*command, "--numeric", advice, "--json")
     assert (found["best"]["params_x"], found["best"]["params_kind"]) == (pytest.approx(3), "good")
     assert found["importance"][-1] == {"factor": "params_idle", "importance %": pytest.approx(0)}
+
+
+def test_a_factorial_with_centre_points_gets_its_curvature_test():
+    path = CASES.with_name("tables") / "centre_points.csv"
+    anova = wb.analyse(path, "y", "A,B").anova.set_index("term")
+    assert anova.loc["curvature", ["df", "sum_sq", "F"]].tolist() == pytest.approx([1, 288, 4320])
+    assert anova["df"].tolist() == [1, 1, 1, 1, 3]
+    with pytest.raises(wb.InputError, match="centre points, so leave out --numeric"):
+        wb.analyse(path, "y", "A,B", numeric="A,B")
+
+
+@pytest.mark.parametrize("bend", [0, 5])
+def test_curvature_across_instances_in_a_fraction_with_its_centre_off_the_middle(bend):
+    corners = [(a, b, c) for a, b, c in product([10, 40], repeat=3) if (a + b + c) % 60 == 0]
+    rows = [(i, *point) for i in range(6) for point in [*corners, (20, 20, 20)]]
+    table = pd.DataFrame(rows, columns=["instance", "a", "b", "c"])
+    noise = np.random.default_rng(1).normal(0, 0.2, len(table))
+    table["y"] = table["a"] + bend * (table["a"] == 20) + noise
+    analysis = wb.analyse(table, "y", "a,b,c", instance="instance")
+    assert (analysis.p_value("curvature") < 0.01) == bool(bend)
+    assert analysis.across.is_shown("curvature") == bool(bend)
+    assert analysis.across.is_shown("a")
+    assert analysis.rank_tests["p"][0] < 0.05
+
+
+def test_each_level_of_a_list_has_its_own_slopes_as_in_statsmodels():
+    rows = product(["swap", "shift", "flip"], [0, 0.25, 0.5, 0.75, 1], [1, 2, 3])
+    table = pd.DataFrame(rows, columns=["move", "rate", "size"])
+    best = table["move"].map({"swap": 0.1, "shift": 0.9, "flip": 0.5})
+    noise = np.random.default_rng(2).normal(0, 0.02, len(table))
+    table["y"] = (
+        30 * (table["rate"] - best) ** 2 + (table["move"] != "swap") + table["size"] + noise
+    )
+    surface = wb.analyse(table, "y", "move,rate,size", numeric="rate,size")
+    assert surface.best == {"move": "swap", "rate": pytest.approx(0.1, abs=0.01), "size": 1}
+    fit = smf.ols("y ~ move * (rate + size) + rate:size + I(rate**2) + I(size**2)", table).fit()
+    assert surface.anova["sum_sq"].iloc[-1] == pytest.approx(fit.ssr)
+    at_the_best = fit.predict(pd.DataFrame([surface.best]))[0]
+    assert surface.function.at(surface.best_coded) == pytest.approx(at_the_best)
+    assert surface.importance["importance %"].sum() <= 100

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from workbench import __version__
 from workbench.errors import InputError
+from workbench.unstated import ALPHA
 
 
 class _Parser(ArgumentParser):
@@ -198,8 +199,12 @@ def _run(parser: ArgumentParser) -> None:
     _json(parser)
 
 
+def _graph(parser: ArgumentParser) -> None:
+    parser.add_argument("--graph", metavar="COLUMN", help="rows that share it count as one unit")
+
+
 def _analyse(parser: ArgumentParser) -> None:
-    parser.add_argument("table", metavar="TABLE", help="CSV, TSV or XLSX, one observation a row")
+    parser.add_argument("table", metavar="TABLE", help="one observation a row, or a study's folder")
     parser.add_argument("--response", required=True, metavar="Y", help="or Y1,Y2: replications")
     parser.add_argument(
         "--factors", required=True, metavar="A,B", help="quote a name that has a comma, as in CSV"
@@ -207,6 +212,7 @@ def _analyse(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--instance", metavar="COLUMN[,COLUMN]", help="test whether effects hold on new instances"
     )
+    _graph(parser)
     parser.add_argument("--block", metavar="NAME", help="a column that only shifts the response")
     parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
     parser.add_argument("--interactions", type=int, metavar="ORDER", help="1 for main effects only")
@@ -232,16 +238,21 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="TABLE", help="a long or wide table, or a study's folder")
     parser.add_argument("--instance", metavar="COLUMN[,COLUMN]", help="what names an instance")
     parser.add_argument("--algorithm", metavar="COLUMN", help="without it, each column is one")
-    parser.add_argument(
-        "--algorithms", metavar="A,B", help="the columns of a wide table to compare"
-    )
-    parser.add_argument("--response", metavar="COLUMN", help="the results, in a long table")
+    parser.add_argument("--algorithms", metavar="A,B", help="the algorithms to compare, if not all")
+    parser.add_argument("--response", metavar="COLUMN", help="the results, or a measure: Best")
     parser.add_argument("--where", action="append", metavar="COLUMN=VALUE", help="keep these rows")
     parser.add_argument("--maximise", action="store_true", help="higher is better")
     parser.add_argument("--group", metavar="COLUMN", help="such as the instance's size")
     parser.add_argument("--reference", metavar="COLUMN", help="the best known values")
     parser.add_argument("--seconds", metavar="COLUMN", help="each run's time, in a long table")
-    parser.add_argument("--alpha", type=number, default=0.05, metavar="P")
+    _graph(parser)
+    parser.add_argument("--control", metavar="NAME", help="test this one against each other one")
+    parser.add_argument(
+        "--missing",
+        choices=["skip", "worst"],
+        help="leave out runs without a result (for tables), or rank them last (for studies)",
+    )
+    parser.add_argument("--alpha", type=number, default=ALPHA, metavar="P")
     _table_format(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="write a report there")
     _json(parser)

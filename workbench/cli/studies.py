@@ -3,18 +3,18 @@
 import sys
 from argparse import Namespace
 from datetime import timedelta
-from pathlib import Path
 from typing import Any
 
 from workbench import study
 from workbench.cli.output import print_json
 from workbench.errors import InputError, WorkbenchError
-from workbench.markup import facts_text
+from workbench.markup import counted, facts_text
 from workbench.study.analysing.notebooks import notebook_path
 from workbench.study.designing.design import build_design
 from workbench.study.running.forecast import forecast
 from workbench.study.running.runner import worker_count
-from workbench.study.specifying.specification import load_specification
+from workbench.study.specifying.instances import Instance, units_of
+from workbench.study.specifying.specification import Specification, load_specification
 from workbench.study.storing.folder import output_folder
 
 
@@ -46,6 +46,10 @@ def _outcome(results: study.StudyResults, report: bool) -> dict[str, Any]:
         "results": str(results.folder / "results.csv"),
         "report": str(results.folder / "report.html") if report else None,
         "recommended": results.verdicts.recommended,
+        "withdrawn": [
+            {"setting": results.verdicts.columns_of(levels), "reason": reason}
+            for levels, reason in results.verdicts.recommendation.withdrawn
+        ],
         "effects": results.verdicts.effects,
     }
 
@@ -71,8 +75,12 @@ def _dry_run(options: Namespace) -> None:
         "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
         "folder": folder,
     }
+    if shared := _shared_graphs(specification, design.instances):
+        facts["independent units"] = f'{shared}; [report] independent = "instance" counts each'
     if design.fresh:
-        facts["then"] = f"a confirmation on {len(design.fresh)} fresh instances"
+        facts["then"] = f"a confirmation on {counted(len(design.fresh), 'fresh instance')}"
+        if shared := _shared_graphs(specification, design.fresh):
+            facts["then"] = f"{facts['then']}, which count as {shared}"
     if not options.json:
         print(facts_text(facts), *expected.repeats, sep="\n", flush=True)
     if failures := expected.failures:
@@ -81,6 +89,12 @@ def _dry_run(options: Namespace) -> None:
         print_json(
             {"runs": expected.runs, "stored": expected.stored, "seconds": duration.total_seconds()}
         )
+
+
+def _shared_graphs(study: Specification, instances: list[Instance]) -> str:
+    """Say how many graphs the tests will count, if those are fewer than the instances."""
+    units = len(set(units_of(study, instances)))
+    return counted(units, "graph") if units < len(instances) else ""
 
 
 def analyse(options: Namespace) -> None:
@@ -102,8 +116,6 @@ def compare(options: Namespace) -> None:
     given = {
         name: value for name, value in vars(options).items() if name not in ("handler", "json")
     }
-    if Path(options.table).is_dir():
-        given["table"] = study.load_results(options.table)
     contest = study.compare(**given)
     if options.json:
         print_json(contest.to_dict())

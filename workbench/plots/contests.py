@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.errors import InputError
+from workbench.markup import confidence
 from workbench.plots.style import DASHES, GREY, INK, axes, colour, literal, styled
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def mean_rpd(contest: "Contest", ax: Axes | None = None) -> Axes:
         ax.plot(row["mean RPD %"], height, "o", color=ink)
     ax.axvline(0, color=GREY, linewidth=0.9)
     ax.set_yticks(table.index, list(map(literal, table["algorithm"])))
-    ax.set_xlabel(f"mean RPD, %, with its {1 - contest.alpha:.0%} interval")
+    ax.set_xlabel(f"mean RPD, %, with Student's {confidence(contest.alpha)} interval")
     ax.set_ylim(len(table) - 0.5, -0.5)
     ax.grid(axis="x")
     return ax

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def differences(table: "pd.DataFrame", label: str, ax: Axes | None = None) -> Axes:
     """Draw rows of `group`, `name`, `difference`, `low`, `high` and `shown` against zero."""
     groups = table.groupby("group", sort=False)
-    ax = axes(ax, 7.6, 1.2 + 0.24 * len(table) + 0.1 * groups.ngroups)
+    ax = axes(ax, 7.6, 1.0 + 0.24 * len(table) + 0.1 * groups.ngroups)
     heights: list[float] = []
     top = 0.0
     for number, (group, rows) in enumerate(groups):

@@ -33,6 +33,7 @@ class AlgorithmsReport:
 
 
 def show_contest(page: Page, contest: Contest) -> None:
+    page.say(" ".join(contest.read))
     page.highlight(*contest.findings)
     page.table(contest.summary, "algorithms")
     page.bullets(contest.notes)
@@ -48,8 +49,8 @@ def show_contest(page: Page, contest: Contest) -> None:
     if contest.critical_difference:
         page.figure(plots.critical_difference(contest), "critical-difference")
         page.say(
-            "A bar joins algorithms that Nemenyi's test cannot tell apart. Wilcoxon's test, below, "
-            "also weighs how large the differences are, and often shows more. Wins are those of a."
+            "A bar joins algorithms whose mean ranks Nemenyi's test cannot tell apart. The "
+            "verdicts are from Wilcoxon's test, below, which also weighs the size of a difference."
         )
     page.table(contest.pairs.rename(columns={"p_holm": "p (Holm)"}), "pairs")
     if contest.mean_rpd:
@@ -60,7 +61,10 @@ def show_contest(page: Page, contest: Contest) -> None:
 def show_convergence(page: Page, contest: Contest, results: StudyResults) -> None:
     """Average the stored traces, as RPD from each instance's reference."""
     page.heading("Convergence")
-    traces = results.traces()
+    # The comparison has the runs that were made, in their order.
+    table = results.table[results.table["status"] != "missing"]
+    all_traces = results.traces()
+    traces = [all_traces[row] for row in table.index]
     runs = contest.runs[contest.runs["base"] != 0]
     traceless = {name for row, name in runs["algorithm"].items() if not traces[row]}
     if traceless:
@@ -72,7 +76,7 @@ def show_convergence(page: Page, contest: Contest, results: StudyResults) -> Non
         courses: dict[str, list[Course]] = {name: [] for name in contest.algorithms}
         for row, name, base in runs[["algorithm", "base"]].itertuples():
             if name not in traceless:
-                end = results.table[effort].iloc[row]
+                end = table[effort].iloc[row]
                 efforts = np.array([*(getattr(point, effort) for point in traces[row]), end], float)
                 values = np.array([point.value for point in (*traces[row], traces[row][-1])])
                 courses[name].append((np.maximum.accumulate(efforts), 100 * (values / base - 1)))

@@ -5,11 +5,10 @@ from functools import cached_property
 import pandas as pd
 
 from workbench.errors import listing
-from workbench.markup import show
+from workbench.markup import setting_text, show
 from workbench.reports import sections
 from workbench.reports.factorial import FactorialReport
 from workbench.reports.printed import printed
-from workbench.reports.study import setting_text
 from workbench.reports.worth import Worth, measure_worth
 from workbench.stats.across import AcrossInstances
 from workbench.stats.repeated import holm
@@ -56,7 +55,8 @@ class CalibrationReport(FactorialReport):
         return findings
 
     def _gain_on_the_grid(self) -> str:
-        lead = self.runs["rpd"].mean() - self.verdicts.runs_of_the_best["rpd"].mean()
+        own = self.labelled[self.verdicts.rows_with(self.verdicts.recommendation.levels)]
+        lead = self.runs["rpd"].mean() - own["rpd"].mean()
         return f"On the grid, the recommended setting gains {lead:.1f} over the average one."
 
     def _verdict_table(self, across: AcrossInstances) -> pd.DataFrame:
@@ -67,6 +67,8 @@ class CalibrationReport(FactorialReport):
     def _beside_the_pick(self, across: AcrossInstances, factor: str) -> str:
         pick = _PICKS.get(factor)
         ours = self.verdicts.best[factor]
+        if factor not in across.terms:
+            return ""
         if pick not in across.levels[factor]:
             return "" if pick is None else f"{show(pick)}, not in the grid"
         if pick == ours:
@@ -140,6 +142,7 @@ class CalibrationReport(FactorialReport):
         table = pd.DataFrame(rows, columns=columns)
         # The instances' own factors are left out, as their effects depend on the response.
         of_the_ga = table["term"].map(lambda term: set(term.split(":")) <= set(self.factors))
+        of_the_ga &= table["across instances p"].notna()
         theirs = of_the_ga & (table["paper p"] < analysis.alpha)
         ours_shown = of_the_ga & (table["across instances p"].astype(float) < analysis.alpha)
         kinds = {

@@ -27,7 +27,9 @@ class ComparisonReport(StudyReport):
         notes = self.findings.notes
         if claims:
             held = sum(claim.holds for claim in claims)
-            missed = [f"Not shown here: {claim.paper}" for claim in claims if not claim.holds]
+            missed = [
+                f"Does not replicate here: {claim.paper}" for claim in claims if not claim.holds
+            ]
             self.page.highlight(f"Claims that replicate: {held} of {len(claims)}.", *missed)
             table = pd.DataFrame(claims).set_axis(["the paper", "here", "replicates"], axis=1)
             self.page.table(table, "claims")

@@ -1,115 +1,184 @@
 """The sections that say which effects hold on new instances."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from workbench import plots
 from workbench.errors import InputError, listing
-from workbench.markup import p_text, response_name, show
+from workbench.markup import confidence, p_text, response_name, show, unit_of
 from workbench.plots.differences import differences
 from workbench.plots.effects import dependence
 from workbench.reports import sections
 from workbench.reports.page import Page
 from workbench.stats.across import AcrossInstances, TermTest
+from workbench.stats.power import MOST_INSTANCES
 from workbench.stats.ranges import compare_across
-from workbench.stats.repeated import MOST_INSTANCES, MeanDifference
 
 _MOST_LEVELS = 20
 _PANELS_A_ROW = 3
 _MOST_LINES = 10
-_UNITS = {"rpd": "points of RPD", "efficiency": "points of efficiency", "seconds": "s"}
+_HEADINGS = {
+    "df_error": "error df",
+    "epsilon": "ε",
+    "p_holm": "p (Holm)",
+    "p_friedman": "p (Friedman)",
+}
 
 
-def unit_of(response: str) -> str:
-    """Return the words that follow a difference in a response."""
-    return _UNITS.get(response, f"in {response}")
-
-
-def with_interval(found: MeanDifference, response: str, alpha: float) -> str:
-    """Word a difference, such as "0.31 points of RPD (95% interval 0.12 to 0.50)"."""
-    size = np.nanmax(np.abs([found.difference, found.low, found.high, 1e-12]))
-    decimals = int(np.clip(2 - np.floor(np.log10(size)) - (size < 1), 0, 6)) if size > 1e-12 else 0
-    text = f"{found.difference:,.{decimals}f} {unit_of(response)}"
-    if np.isnan(found.low):
-        return text
-    return (
-        f"{text} ({1 - alpha:.0%} interval {found.low:,.{decimals}f} to {found.high:,.{decimals}f})"
-    )
+def verdicts_text(verdicts: dict[str, str], sample: str) -> str:
+    """Say for which factors an effect is shown, not shown or not tested, across a `sample`."""
+    sentences: list[str] = []
+    for verdict in ("shown", "not shown", "not tested"):
+        if names := [name for name, own in verdicts.items() if own == verdict]:
+            subject = "It" if sentences else f"Across {sample}, an effect"
+            sentences.append(f"{subject} is {verdict} for {listing(names)}.")
+    return " ".join(sentences)
 
 
 def what_is_shown(across: AcrossInstances, factors: list[str]) -> str:
     """Say in a sentence or two which of these factors matter."""
-    count = across.sample.size
-    if count == 1:
-        return "With one instance, no effect can be shown to hold on others."
-    shown = [name for name in factors if across.is_shown(name)]
-    others = [name for name in factors if name not in shown]
-    if not shown:
-        return f"Across {count:,} instances, an effect is not shown for {listing(others)}."
-    rest = f" It is not shown for {listing(others)}." if others else ""
-    return f"Across {count:,} instances, an effect is shown for {listing(shown)}.{rest}"
+    sample = across.sample
+    if sample.size == 1:
+        return f"With one {sample.unit}, no effect can be shown to hold on others."
+    return verdicts_text({name: across.verdict(name) for name in factors}, sample.size_text)
 
 
-def picture(page: Page, across: AcrossInstances, baseline: Mapping[str, Any], whose: str) -> None:
-    """Draw how each level differs from its factor's level in `baseline`."""
+def what_is_consistent(across: AcrossInstances) -> list[str]:
+    """Answer the second question, by Friedman's test: is one level consistently better?"""
+    tested = [name for name in across.primary if name in across.p_friedman]
+    if not tested:
+        return []
+    found = [name for name in tested if across.p_friedman[name] < across.alpha]
+    answer = f"it is shown for {listing(found)}" if found else "it is shown for no factor"
+    return [
+        "That test is of the mean gain. Friedman's test asks instead whether some level is "
+        f"consistently better, by however little: {answer}."
+    ]
+
+
+def picture(page: Page, across: AcrossInstances, minimise: bool = True) -> None:
+    """Draw each factor's spread, with the interval that goes with its verdict."""
     rows = []
-    for factor in sorted(
-        baseline.keys() & across.terms, key=lambda name: across.terms[name].test.p
-    ):
+    tested = [name for name in across.primary if name in across.terms]
+    for factor in sorted(tested, key=lambda name: across.terms[name].test.p):
+        means = across.means(factor)["mean"].sort_values(ascending=minimise, kind="stable")
+        name = f"{show(means.index[-1])} against {show(means.index[0])}"
         group = f"{factor}: {across.verdict(factor)}"
-        others = [level for level in across.levels[factor] if level != baseline[factor]]
-        found = {level: across.difference(factor, level, baseline[factor]) for level in others}
-        for level in sorted(others, key=lambda name: abs(found[name].difference))[:_MOST_LEVELS]:
-            name = f"{show(level)} instead of {show(baseline[factor])}"
-            rows.append((group, name, *found[level][:3], across.is_shown(factor)))
+        rows.append((group, name, *across.spread(factor)[:3], across.is_shown(factor)))
     if not rows:
         return
     table = pd.DataFrame(rows, columns=["group", "name", "difference", "low", "high", "shown"])
-    label = f"change in mean {response_name(across.response)}"
+    label = f"worst level against best level: difference in mean {response_name(across.response)}"
     page.figure(differences(table, label), "effects")
     caption = (
-        f"Each row changes one factor from {whose} level. Bars are {1 - across.alpha:.0%} "
-        "intervals across instances, each on its own."
+        "Each dot is a factor's spread: the difference between its worst level and its best. Bars "
+        f"are Scheffé's {confidence(across.alpha)} intervals across {across.sample.unit}s"
     )
     if len(table) > 1:
-        caption += " Verdicts allow for their number, so a bar can miss zero and yet not count."
+        caption += f", widened by Holm's correction for testing {len(table)} factors"
+    caption += ". A bar excludes zero exactly when the effect is shown."
+    if table["low"].isna().any():
+        caption += " A dot has no bar if the difference is the same everywhere."
     page.say(caption)
 
 
 def verdict_table(across: AcrossInstances, factors: list[str]) -> pd.DataFrame:
-    """Return each factor's verdict, and how many instances would show what is not shown."""
-    rows = []
-    for name in factors:
-        needed = ""
-        if not across.is_shown(name) and name in across.terms:
-            count = across.instances_needed(name)
-            needed = f"about {count:,}" if count else f"over {MOST_INSTANCES:,}"
-        spread = np.ptp(across.means(name)["mean"]) if name in across.terms else np.nan
-        rows.append((name, across.verdict(name), across.p_holm.get(name, np.nan), spread, needed))
-    columns = ["factor", "effect", "p (Holm)", "spread", "instances to show it"]
-    table = pd.DataFrame(rows, columns=columns)
-    if table["spread"].max() > 0:
-        table["spread"] = table["spread"].round(2 - int(np.floor(np.log10(table["spread"].max()))))
-    return table if table[columns[-1]].any() else table.drop(columns=columns[-1])
+    """Return each factor's verdict and spread, and what the study had the power to show."""
+    tested = [name for name in factors if name in across.terms]
+    table = pd.DataFrame({"factor": factors, "effect": list(map(across.verdict, factors))})
+    columns = {
+        "p (Holm)": across.p_holm,
+        "p (Friedman)": across.p_friedman,
+        "spread": {name: across.spread(name).difference for name in tested},
+        "detectable spread": {name: across.detectable_spread(name) for name in tested},
+    }
+    for heading, values in columns.items():
+        table[heading] = table["factor"].map(values).astype(float)
+    target = _round_number_below(table["detectable spread"].median() / 2)
+    needed = {}
+    for name in table["factor"][table["detectable spread"].notna()]:
+        count = across.instances_needed(name, target)
+        needed[name] = f"{count:,}" if count else f"over {MOST_INSTANCES:,}"
+    table["a smaller spread"] = target
+    table["instances to show it"] = [needed.get(name, "") for name in factors]
+    spreads = ["spread", "detectable spread"]
+    if (largest := table[spreads].max(axis=None)) > 0:
+        table[spreads] = table[spreads].round(2 - int(np.floor(np.log10(largest))))
+    return table
+
+
+def _round_number_below(value: float) -> float:
+    """Return the nearest of 1, 2 and 5 times a power of ten that is not above `value`."""
+    if not value > 0:
+        return np.nan
+    power = 10.0 ** np.floor(np.log10(value))
+    return max((step * power for step in (2, 5) if step * power <= value), default=power)
+
+
+def show_verdicts(
+    page: Page, across: AcrossInstances, table: pd.DataFrame, name: str
+) -> pd.DataFrame:
+    """Show a `verdict_table` with its caption, and return it as it was shown."""
+    units = f"{across.sample.unit}s"
+    target = table["a smaller spread"].max()
+    caption = (
+        f"Spreads are in {unit_of(across.response).removeprefix('in ')}, and both p-values are "
+        "corrected by Holm's method. Not shown does not mean absent."
+    )
+    shown = table.drop(columns="a smaller spread")
+    if target > 0:
+        shown = shown.rename(columns={"instances to show it": f"{units} to detect {target:g}"})
+        caption += (
+            " This study had four chances in five of showing an effect as large as the detectable "
+            f"spread. The last column says about how many {units} would give that chance to a "
+            f"spread of {target:g}; half of that needs four times as many. These figures come from "
+            f"how much the {units} disagree, and not from the observed effect."
+        )
+    else:
+        shown = shown.drop(columns=["detectable spread", "instances to show it"])
+    page.table(table, name, shown=shown)
+    page.say(caption)
+    return shown
 
 
 def dependencies(across: AcrossInstances) -> list[str]:
-    """Say which effects are shown to depend on another factor, or on the kind of instance."""
+    """Say which effects are shown to depend on something else, and what was not tested."""
+    pairs = [term for term in across.terms.values() if len(term.factors) > 1]
     sentences = []
-    for name, term in across.terms.items():
-        if len(term.factors) > 1 and across.is_shown(name):
+    for term in pairs:
+        if across.is_shown(term.name):
             own, *others = sorted(term.factors, key=lambda factor: factor not in across.primary)
-            p = p_text(across.p_holm[name])
+            p = p_text(across.p_holm[term.name])
             sentences.append(f"The effect of {own} depends on {' and '.join(others)} ({p}).")
-    describing = [name for name in across.factors if name not in across.primary]
-    tested = [term for term in across.terms.values() if len(term.factors) > 1]
-    if tested and not sentences:
-        subject = f"another factor, or on {' or '.join(describing)}" if describing else "another"
-        sentences.append(f"No effect is shown to depend on {subject}.")
+    among = [term for term in pairs if len(term.factors) == 2 and _is_among(across, term)]
+    possible = len(across.primary) * (len(across.primary) - 1) // 2
+    partners = {f for term in pairs for f in term.factors if f not in across.primary}
+    subjects = [name for name in across.factors if name in partners]
+    if among:
+        subjects.insert(0, "another factor")
+    if subjects and not sentences:
+        sentences.append(f"No effect is shown to depend on {', or on '.join(subjects)}.")
+    if possible and not among:
+        cause = "This fraction tested" if across.is_confounded else "The analysis tested"
+        sentences.append(f"{cause} no interactions between {listing(across.primary)}.")
+    elif len(among) < possible:
+        sentences.append(f"Only {len(among)} of the {possible} pairs of factors could be tested.")
     return sentences
+
+
+def _is_among(across: AcrossInstances, term: TermTest) -> bool:
+    return set(term.factors) <= set(across.primary)
+
+
+def intervals_caption(across: AcrossInstances) -> str:
+    """Say which interval the plots of means have."""
+    units = f"{across.sample.unit}s"
+    return (
+        f"Bars are {confidence(across.alpha)} intervals of the means across {units}, each on its "
+        f"own. Where levels meet the same {units}, the bars leave out how those differ as a whole "
+        "(Loftus and Masson). They are no test: the verdict is in each title, with p after Holm's "
+        "correction."
+    )
 
 
 def main_effects(page: Page, across: AcrossInstances) -> None:
@@ -120,6 +189,7 @@ def main_effects(page: Page, across: AcrossInstances) -> None:
     for names, file in ((own, "main-effects"), (others, "instance-effects")):
         if names:
             page.figure(plots.main_effects(across, names), file)
+    page.say(intervals_caption(across))
 
 
 def interactions(page: Page, across: AcrossInstances) -> None:
@@ -127,16 +197,18 @@ def interactions(page: Page, across: AcrossInstances) -> None:
     pairs = [term for term in across.terms.values() if len(term.factors) == 2]
     pairs = [t for t in pairs if min(len(across.levels[f]) for f in t.factors) <= _MOST_LINES]
     pairs.sort(key=lambda term: term.test.p)
-    among = [term for term in pairs if set(term.factors) <= set(across.primary)]
+    among = [term for term in pairs if _is_among(across, term)]
     mixed = [term for term in pairs if len(set(term.factors) & set(across.primary)) == 1]
     if not among and not mixed:
-        page.say("There is no two-way interaction to plot.")
+        page.say("No two-way interaction was tested that could be plotted.")
     if among:
         page.say(_count_shown(across, among, "between the solver's factors"))
         page.figure(plots.interactions(across, _strongest(across, among)), "interactions")
     if mixed:
         page.say(_count_shown(across, mixed, "with the kind of instance"))
         page.figure(dependence(across, _strongest(across, mixed)), "dependence")
+    if among or mixed:
+        page.say("The bars are intervals of the same kind as those of the main effects.")
 
 
 def _count_shown(across: AcrossInstances, terms: list[TermTest], subject: str) -> str:
@@ -154,10 +226,10 @@ def tests(page: Page, across: AcrossInstances) -> None:
     """Show every test and every difference."""
     page.say(*across.notes)
     table = across.table.assign(verdict=across.table["term"].map(across.verdict))
-    names = {"df_error": "error df", "epsilon": "ε", "p_holm": "p (Holm)"}
-    page.table(table.rename(columns=names), "across-instances", fold=f"All {len(table)} tests")
-    pairs = across.differences().rename(columns=names)
-    page.table(pairs, "differences", fold="Each difference between two levels, with its interval")
+    page.table(table.rename(columns=_HEADINGS), "across-instances", fold=f"All {len(table)} tests")
+    pairs = across.differences().rename(columns=_HEADINGS)
+    title = "Each difference between two levels, with Student's interval for that pair alone"
+    page.table(pairs, "differences", fold=title)
 
 
 def range_tests(page: Page, across: AcrossInstances, test: str) -> None:
@@ -171,6 +243,12 @@ def range_tests(page: Page, across: AcrossInstances, test: str) -> None:
                 continue
     if not comparisons:
         page.say(f"No solver factor has 2 to {_MOST_LEVELS} levels on two instances or more.")
+    parted = [found.factor for found in comparisons if len(found.groups) > 1]
+    if unshown := [name for name in parted if not across.is_shown(name)]:
+        page.say(
+            f"The range test parts some levels of {listing(unshown)}, although no effect is shown "
+            "there. It does not allow for the number of factors, so the verdict stands."
+        )
     for found in comparisons:
         name = f"range-test-{found.factor}"
         sections.comparison(page, found, name, folded=len(comparisons) > 1)

@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from workbench.errors import InputError, listing
+from workbench.markup import setting_text
 from workbench.reports import effects, sections
 from workbench.reports.algorithms import show_contest, show_convergence
-from workbench.reports.study import StudyReport, setting_text
+from workbench.reports.study import StudyReport
 from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
-from workbench.study.analysing.comparing import study_contest
+from workbench.study import compare
 from workbench.study.analysing.models import analyse_study
 
 _MOST_COMPARED = 20
@@ -66,33 +67,26 @@ class FactorialReport(StudyReport):
     def answer(self) -> None:
         """Open with the recommendation, what is shown, and one picture of all effects."""
         self.title()
-        findings = self._findings()
-        self.page.highlight(*findings)
+        findings = self.say_findings(self._findings())
         across = self.verdicts.across
         table = None
         if across and self.factors and across.sample.size > 1:
-            effects.picture(self.page, across, self.verdicts.best, "its recommended")
+            effects.picture(self.page, across, self.minimise)
             table = self._verdict_table(across)
-            self.page.table(table, "recommended")
-            caption = f"The spread is between a factor's best and worst level, {self._in_units()}."
-            if "not shown" in self.verdicts.effects.values():
-                caption += (
-                    " Not shown does not mean absent: the last column gives four chances in five "
-                    "of showing an effect that is as large as it looks here."
-                )
-            self.page.say(caption)
+            table = effects.show_verdicts(self.page, across, table, "recommended")
         remarks = self._remarks()
         self.page.bullets([*remarks, self.reference(), self.effort()])
-        self.page.summary(self.gaps(), "\n".join(findings), table, "\n".join(remarks))
+        self.page.summary(self.gaps(), findings, table, "\n".join(remarks))
 
     def algorithms(self) -> None:
         """Where a few solvers or settings are compared, add the tables that papers end with."""
         names = self.results.solver_factors
-        if "solver" not in names or len(self.table[names].drop_duplicates()) > _MOST_COMPARED:
+        are_few_solvers = "solver" in names and len(self.results.setting_levels) <= _MOST_COMPARED
+        if not are_few_solvers and self.study.report.control is None:
             return
         self.page.heading("The solvers compared", level=2)
         try:
-            contest = study_contest(self.results)
+            contest = compare(self.results)
         except InputError as error:
             self.page.say(f"There is no comparison: {error}.")
             return
@@ -146,29 +140,21 @@ class FactorialReport(StudyReport):
             self.page.say(f"Nothing can be tested: {self.verdicts.obstacle}.")
         return self.verdicts.across
 
-    def _in_units(self) -> str:
-        unit = effects.unit_of(self.response)
-        return unit if unit.startswith("in ") else f"in {unit}"
-
     def _verdict_table(self, across: AcrossInstances) -> pd.DataFrame:
         return effects.verdict_table(across, self.factors)
 
     def _findings(self) -> list[str]:
         verdicts = self.verdicts
-        if not verdicts.best:
+        if not verdicts.first_choice:
             return [f"There is nothing to recommend: {self._why_nothing_varies()}."]
-        levels = setting_text(verdicts.best)
-        headline = f"Recommended: {levels}."
-        if verdicts.lacking:
-            headline = (
-                f"No recommendation: {levels} has the best mean, but {verdicts.lacking} of its "
-                f"{len(verdicts.runs_of_the_best)} runs have no result."
-            )
-        if verdicts.across is None:
-            shown = f"No effect is shown: {verdicts.obstacle}, so any setting would have done."
+        if not self.factors:
+            shown = ["No other setting has any result, so no effect is tested."]
+        elif verdicts.across is None:
+            shown = [f"No effect is shown: {verdicts.obstacle}, so any setting would have done."]
         else:
-            shown = effects.what_is_shown(verdicts.across, self.factors)
-        return [headline, shown, *self.confirmed()]
+            shown = [effects.what_is_shown(verdicts.across, self.factors)]
+            shown += effects.what_is_consistent(verdicts.across)
+        return [*self.recommended(), *shown, *self.confirmed()]
 
     def _why_nothing_varies(self) -> str:
         return "no solver setting varies" if self.verdicts.across else self.verdicts.obstacle
@@ -179,19 +165,26 @@ class FactorialReport(StudyReport):
         if across is None:
             return []
         if across.sample.size == 1:
-            return [self._on_this_instance()]
+            return [self._on_this_instance(), *self._shared_graphs(across)]
         remarks = [*effects.dependencies(across), *across.notes]
         for term, fixed in verdicts.steps:
-            if term not in self.factors:
+            if term not in self.factors and not verdicts.recommendation.withdrawn:
                 remarks.append(f"The interaction {term} decided on {setting_text(fixed)}.")
         if ties := verdicts.ties:
             remarks.append(
                 f"On {len(ties)} of the {self.runs['instance'].nunique()} instances every setting "
                 f"ties, so they tell nothing apart: {listing(ties)}."
             )
-        if across.sample.size < self.runs["instance"].nunique():
-            remarks.append("Instances that share a graph count as one in every test.")
-        return remarks
+        return [*remarks, *self._shared_graphs(across)]
+
+    def _shared_graphs(self, across: AcrossInstances) -> list[str]:
+        if across.sample.unit != "graph":
+            return []
+        return [
+            f"The {self.runs['instance'].nunique():,} instances share {across.sample.size_text}, "
+            "and each graph counts once in every test. If the instances are independent all the "
+            'same, set [report] independent = "instance".'
+        ]
 
     def _on_this_instance(self) -> str:
         analysis = self.analysis

@@ -27,10 +27,16 @@ class FractionReport(FactorialReport):
 
     def _remarks(self) -> list[str]:
         remarks = [self._design_text(), self._confounding_text(), *super()._remarks()]
-        if self.verdicts.recommended and self.verdicts.runs_of_the_best.empty:
-            remarks.insert(
-                1, "The recommended setting joins each factor's best level, and is not one of them."
-            )
+        found = self.verdicts.recommendation
+        if (
+            found.levels
+            and not found.is_default
+            and not self.verdicts.rows_with(found.levels).any()
+        ):
+            text = "The recommendation joins each factor's best level, and is not in the design."
+            if found.confirmed is None:
+                text += " It has never run; add a [confirmation] table to try it."
+            remarks.insert(1, text)
         return remarks
 
     def _design_text(self) -> str:
@@ -68,6 +74,13 @@ class FractionReport(FactorialReport):
             return
         ratios = signal_to_noise(data, self.factors, "smaller" if self.minimise else "larger")
         sections.signal_to_noise(self.page, ratios)
+        chosen = self.verdicts.recommended
+        best = {} if ratios.obstacle else ratios.deltas.set_index("factor")["best"].to_dict()
+        if differing := [name for name, level in best.items() if chosen.get(name, level) != level]:
+            self.page.say(
+                "The recommendation goes by the mean response, and not by these ratios. It has "
+                f"another level of {listing(differing)}."
+            )
 
     def confounding(self) -> None:
         self.page.say(self._confounding_text())

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from workbench.errors import listing
-from workbench.markup import p_text
-from workbench.reports import effects, sections
+from workbench.markup import interval_text, p_text
+from workbench.reports import sections
 from workbench.reports.factorial import FactorialReport
 from workbench.reports.printed import printed
 from workbench.stats import Analysis, Comparison, analyse
@@ -49,7 +49,7 @@ class MixedModelReport(FactorialReport):
             # All of the leads must hold, so the largest p needs no correction.
             p = max(lead.p for lead in leads)
             verdict = "shown" if least.difference > 0 and p < across.alpha else "not shown"
-            lead = effects.with_interval(least, "efficiency", across.alpha)
+            lead = interval_text(*least[:3], "efficiency", across.alpha)
             rows.append((name, across.sample.size, lead, p, verdict))
         return pd.DataFrame(
             rows, columns=["data", "graphs", "lead over the next best", "p", "alg4 is best"]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from workbench import plots
 from workbench.errors import InputError
-from workbench.reports.study import StudyReport, setting_text
+from workbench.reports.study import StudyReport
 from workbench.study.specifying.toml_text import Overrides, parse_overrides, split_overrides
 
 
@@ -34,23 +34,24 @@ class RaceReport(StudyReport):
         survivors = self.survivors()
         settings = self._settings().nunique()
         blocks = prod(self.table[name].nunique() for name in ("instance", "replication"))
-        best = self.results.verdicts.recommended
         findings = [
-            f"Recommended: {setting_text(best)}." if best else "There is nothing to recommend.",
+            *self.recommended(),
             f"{len(survivors):,} of {settings:,} settings survive all {blocks:,} blocks, after "
             f"{len(self.table) / (settings * blocks):.0%} of the full grid's runs.",
             *self.confirmed(),
         ]
-        self.page.highlight(*findings)
+        summary = self.say_findings(findings)
         self.page.table(survivors, "survivors", most=10)
         self.page.say(
-            "The rank test could not tell the survivors from the leader, so their order is weak "
-            "evidence. Dropped settings have fewer runs, and were dropped for their results, so "
-            "an ANOVA of these runs would mislead.",
+            "The race did not part the survivors, so their order is weak evidence."
+            if len(survivors) > 1
+            else "",
+            "A race chooses its runs by their results, so it tests no effects: an ANOVA of these "
+            "runs would mislead.",
             self.reference(),
             self.effort(),
         )
-        self.page.summary(self.gaps(), "\n".join(findings), survivors.head(10))
+        self.page.summary(self.gaps(), summary, survivors.head(10))
 
     def survivors(self) -> pd.DataFrame:
         """Return the surviving settings, best first; those with failed runs come last."""

@@ -2,7 +2,7 @@
 
 from workbench import plots
 from workbench.errors import listing
-from workbench.markup import show
+from workbench.markup import confidence, show
 from workbench.plots.designs import ratios_by_level
 from workbench.reports.page import Page
 from workbench.stats import Analysis, Comparison
@@ -69,8 +69,9 @@ def signal_to_noise(page: Page, ratios: SignalToNoise) -> None:
         page.say(ratios.obstacle)
         return
     page.say(
-        f"The ratio is {MEANINGS[ratios.goal]}, and a higher one is better. Delta is the span of a "
-        "factor's mean ratios. It ranks the factors, but is no test."
+        f"This is Taguchi's ratio for the goal that {MEANINGS[ratios.goal]}. A higher ratio is "
+        "always better. Delta is the span of a factor's mean ratios. It ranks the factors, but is "
+        "no test."
     )
     page.table(ratios.deltas, "delta")
     page.figure(ratios_by_level(ratios.levels), "signal-to-noise")
@@ -85,6 +86,11 @@ def main_effects(
     levels = analysis.model.data.levels
     if names := [f for f in factors or analysis.factors if len(levels[f]) <= _MOST_LEVELS]:
         page.figure(plots.main_effects(analysis, names), name)
+        if not analysis.across and analysis.model.residual_df:
+            page.say(
+                f"Bars are {confidence(analysis.alpha)} intervals of the means, each on its own, "
+                "from the residual of the ANOVA."
+            )
 
 
 def interactions(page: Page, analysis: Analysis, name: str = "interactions") -> None:
@@ -136,10 +142,10 @@ def significant_terms(analysis: Analysis) -> str:
     if not analysis.model.residual_df:
         return analysis.verdict
     if real.empty:
-        return f"At α = {analysis.alpha:g}, an effect on {analysis.response} is not shown."
+        return f"At α = {analysis.alpha:g}, no effect on {analysis.response} is significant."
     named = listing(f"{row.term} ({row.eta_sq:.1%})" for row in real.itertuples())
     return (
-        f"Shown at α = {analysis.alpha:g}, with their share of the variation in "
+        f"Significant at α = {analysis.alpha:g}, with their share of the variation in "
         f"{analysis.response}: {named}."
     )
 

@@ -1,29 +1,22 @@
 """What all reports of a study have in common."""
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from workbench.errors import InputError, WorkbenchError, listing
-from workbench.markup import show
-from workbench.reports import effects
+from workbench.markup import counted, explained, show
 from workbench.reports.page import Page
+from workbench.stats.repeated import FEW_DIFFERENCES
 from workbench.study import load_results, run_study
+from workbench.study.analysing.recommendation import failing_settings, gain_text
 from workbench.study.designing.confirmation import confirmed_gains
 from workbench.study.specifying.specification import load_specification
 from workbench.study.specifying.toml_text import Overrides
 from workbench.study.storing.folder import output_folder
 
-_RIVALS = {"default": "the solver's defaults", "other": "the average of the other settings"}
-
-
-def setting_text(levels: Mapping[str, Any]) -> str:
-    if list(levels) == ["setting"]:
-        return str(levels["setting"])
-    return ", ".join(f"{name} = {show(level)}" for name, level in levels.items())
+_ROLES = ("recommended", "withdrawn", "default", "other")
 
 
 class StudyReport:
@@ -62,7 +55,7 @@ class StudyReport:
         return overrides
 
     def title(self) -> None:
-        """Name the study, and warn first of any runs that are missing."""
+        """Name the study, and warn first of runs that are missing or over their budget."""
         self.page.heading(self.study.head.description or self.results.name, level=1)
         if gaps := self.gaps():
             self.page.highlight(gaps, warning=True)
@@ -71,19 +64,33 @@ class StudyReport:
             self.page.table(failed[columns], "failed-runs", most=10)
 
     def gaps(self) -> str:
-        """Say how many runs have no result; empty if all have one."""
-        lacking = self.table["status"][self.table["objective"].isna()].value_counts()
-        if lacking.empty:
-            return ""
-        kinds = listing(f"{count:,} {status}" for status, count in lacking.items())
-        retry = (
-            " Running the study again retries the failed ones." if len(self.results.failed) else ""
-        )
-        return (
-            f"The grid is incomplete: {lacking.sum():,} of {len(self.table):,} runs have no result "
-            f"({kinds}). They are left out, which flatters a setting that fails on hard lines."
-            + retry
-        )
+        """Say what makes the runs incomplete or unfair; empty if nothing does."""
+        return " ".join([*self._missing_results(), *self.results.overspending])
+
+    def _missing_results(self) -> list[str]:
+        lacks_result = self.table["objective"].isna()
+        if not lacks_result.any():
+            return []
+        statuses = self.table["status"][lacks_result].value_counts()
+        kinds = listing(f"{count:,} {status}" for status, count in statuses.items())
+        sentences = [
+            f"{lacks_result.sum():,} of {len(self.table):,} runs have no result ({kinds})."
+        ]
+        is_unsolved = lacks_result.groupby(self.table["instance"], sort=False).all()
+        if is_unsolved.any():
+            names = listing(is_unsolved.index[is_unsolved], 5)
+            sentences.append(
+                f"No setting solves {is_unsolved.sum():,} of the {len(is_unsolved):,} instances "
+                f"({names}), so the verdicts rest on the other {(~is_unsolved).sum():,}."
+            )
+        if (lacks_result & ~self.table["instance"].map(is_unsolved)).any():
+            sentences.append(
+                "Means leave out the runs without a result, which flatters a setting that fails "
+                "on hard instances. Such a setting is not recommended."
+            )
+        if len(self.results.failed):
+            sentences.append("Running the study again retries the failed runs.")
+        return sentences
 
     def effort(self) -> str:
         """Say what the results rest on."""
@@ -114,38 +121,78 @@ class StudyReport:
             f"{self.results.reference_source}."
         )
 
+    def recommended(self) -> list[str]:
+        """Say which setting is recommended, and why any other was withdrawn."""
+        verdicts = self.results.verdicts
+        found = verdicts.recommendation
+        if verdicts.first_choice and verdicts.is_unfinished:
+            runs = verdicts.runs_of_the_best
+            return [
+                f"No recommendation: {verdicts.text_of(verdicts.first_choice)} has the best mean, "
+                f"but {(runs['status'] == 'missing').sum():,} of its {len(runs):,} runs were never "
+                "made. Run the study again."
+            ]
+        reasons = [
+            f"The {rank} choice, {verdicts.text_of(levels)}, is withdrawn, because {reason}."
+            for rank, (levels, reason) in zip(("first", "second"), found.withdrawn, strict=False)
+        ]
+        if not found.levels:
+            cause = " No other setting ran without failing." if len(reasons) == 1 else ""
+            return [f"There is nothing to recommend.{cause}", *reasons]
+        headline = f"Recommended: {verdicts.text_of(found.levels)}."
+        if found.is_default:
+            headline += " These are the solver's defaults."
+        elif reasons:
+            headline += " Of the other settings that ran and never failed, it has the best mean."
+        return [headline, *reasons]
+
     def confirmed(self) -> list[str]:
         """Say what the recommended setting gained on fresh instances, if it was confirmed."""
         confirmation = self.results.confirmation
-        if confirmation is None:
+        found = self.results.verdicts.recommendation
+        if confirmation is None or not found.levels:
             return []
+        if found.confirmed is None:
+            return ["The recommended setting is not yet confirmed. Run the study again for that."]
         response = self.results.response
         alpha = self.study.report.alpha
-        gains = confirmed_gains(confirmation, response)
-        parts = []
-        for gain in gains:
-            verdict = (
-                "shown" if gain.interval.p < alpha and gain.interval.difference > 0 else "not shown"
-            )
-            amount = effects.with_interval(gain.interval, response, alpha)
-            parts.append(f"over {_RIVALS[gain.rival]} is {amount}: {verdict}")
-        count = len(set(confirmation.graphs.values()))
-        text = f"Confirmation on {count:,} fresh instances."
-        text += "".join(f" The gain {part}." for part in parts)
-        if "default" not in set(confirmation.table["role"]):
-            is_default = confirmation.roles.get("default") == confirmation.roles["recommended"]
+        failing = failing_settings(self.results.verdicts, confirmation)
+        gains = confirmed_gains(confirmation, response, found.confirmed, failing)
+        units = len(set(confirmation.units.values()))
+        text = f"Confirmation on {counted(len(confirmation.units), 'fresh instance')}"
+        if confirmation.unit_name == "graph":
+            text += f", which count as {counted(units, 'graph')}"
+        text += "." + "".join(f" The {gain_text(gain, response, alpha)}." for gain in gains)
+        if "default" not in confirmation.roles:
+            text += " There are no defaults to compare with."
+        elif confirmation.roles["default"] == found.confirmed and not found.is_default:
+            text += " The recommended setting is the solver's default."
+        elif confirmation.roles["default"] in failing:
+            text += " The solver's defaults fail on some instances, so they are no rival."
+        if confirmation.setting_numbers[confirmation.drawn].isin(failing).any():
+            text += " Other settings that fail on some instances are left out of the average."
+        tested = [gain.differing for gain in gains if gain.instances > 1]
+        if units == 1:
+            text += " A test needs two independent units or more."
+        elif tested and min(tested) < FEW_DIFFERENCES:
             text += (
-                " It is the solver's default."
-                if is_default
-                else " There are no defaults to compare with."
+                f" Caution: a gain here rests on few differences ({min(tested)} not zero). "
+                "If large ones are rare, an interval from so few is too narrow."
             )
-        if lacking := confirmation.table["objective"].isna().sum():
-            text += f" {lacking:,} of its runs have no result, and are left out."
         return [text]
+
+    def say_findings(self, findings: list[str]) -> str:
+        """Show the paragraphs that a report opens with, and return them as one text."""
+        findings = explained(findings, self.study.report.alpha)
+        self.page.highlight(*findings)
+        return "\n".join(findings)
 
     def confirmation(self) -> None:
         """Show the mean response of each kind of setting on the fresh instances."""
         confirmation = self.results.confirmation
+        if confirmation is None and self.study.confirmation:
+            self.page.say("No setting could be recommended, so none was tried on fresh instances.")
+            return
         if confirmation is None:
             self.page.say(
                 "The best of many settings owes part of its lead to luck, and this study has no "
@@ -153,13 +200,21 @@ class StudyReport:
             )
             return
         response = self.results.response
-        groups = confirmation.with_measure(response).groupby("role")[response]
+        runs = confirmation.with_measure(response)
+        # A store of release 0.2.0 calls its one candidate recommended, whatever the outcome.
+        final = self.results.verdicts.recommendation.confirmed
+        roles = runs["role"].replace("recommended", "withdrawn")
+        groups = runs.groupby(roles.mask(confirmation.setting_numbers == final, "recommended"))
+        groups = groups[response]
         table = groups.agg(**{"runs": "count", f"mean {response}": "mean"})
-        table = table.reindex(["recommended", "default", "other"]).dropna().astype({"runs": int})
+        if (lacking := groups.size() - table["runs"]).any():
+            table["runs without a result"] = lacking
+        table = table.loc[[role for role in _ROLES if role in table.index]]
         self.page.table(table.reset_index(names="setting"), "confirmation")
         self.page.say(
             "These instances played no part in the choice. Each met its own random draw of the "
-            "other settings. Every run is in confirmation.csv."
+            "other settings. The gains have Student's intervals across instances. Every run is in "
+            "confirmation.csv."
         )
 
     def provenance(self) -> None:

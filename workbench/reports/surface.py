@@ -6,8 +6,10 @@ import pandas as pd
 
 from workbench import plots
 from workbench.errors import listing
+from workbench.markup import counted, explained
+from workbench.reports.effects import verdicts_text
 from workbench.reports.page import Page
-from workbench.reports.study import StudyReport, setting_text
+from workbench.reports.study import StudyReport
 from workbench.stats.surface import Surface
 from workbench.study import analyse
 from workbench.study.analysing.fitted_verdicts import SurfaceVerdicts
@@ -29,25 +31,19 @@ class SurfaceReport(StudyReport):
         self.title()
         verdicts = self._verdicts
         surface = verdicts.surface
-        best = verdicts.recommended
-        findings = [
-            f"Recommended: {setting_text(best)}." if best else "There is nothing to recommend."
-        ]
+        findings = self.recommended()
         remarks = [f"There is no fit: {verdicts.obstacle}."]
         if surface:
-            count = len(set(self.results.graphs.values()))
-            by_verdict: dict[str, list[str]] = {}
-            for name, verdict in verdicts.effects.items():
-                by_verdict.setdefault(verdict, []).append(name)
-            parts = [f"{verdict} for {listing(names)}" for verdict, names in by_verdict.items()]
-            findings.append(f"Across {count:,} instances, an effect is {', and '.join(parts)}.")
+            units = verdicts.runs["instance"].map(self.results.units).nunique()
+            tested = set(surface.across_instances["term"])
+            by_factor = {f: v if f in tested else "not tested" for f, v in verdicts.effects.items()}
+            findings.append(verdicts_text(by_factor, counted(units, self.results.unit_name)))
             remarks = [*surface.findings, *surface.notes]
-        findings += self.confirmed()
-        self.page.highlight(*findings)
+        summary = self.say_findings([*findings, *self.confirmed()])
         if surface:
             show_contours(self.page, surface)
         self.page.bullets([*remarks, self.reference(), self.effort()])
-        self.page.summary(self.gaps(), "\n".join(findings), "\n".join(remarks))
+        self.page.summary(self.gaps(), summary, "\n".join(remarks))
 
     def fit(self) -> None:
         if surface := self._verdicts.surface:
@@ -66,9 +62,9 @@ class SurfaceTableReport:
 
     def answer(self) -> None:
         self.page.heading(f"Response surface of {self.surface.response}", level=1)
-        self.page.highlight(*self.surface.findings)
+        self.page.highlight(*explained(self.surface.findings, self.surface.alpha))
         show_contours(self.page, self.surface)
-        self.page.bullets(self.surface.notes)
+        self.page.bullets([*self.surface.notes, *self.surface.read])
 
     def fit(self) -> None:
         show_fit(self.page, self.surface)
@@ -77,7 +73,8 @@ class SurfaceTableReport:
 def show_contours(page: Page, surface: Surface) -> None:
     page.figure(plots.contours(surface), "contours")
     page.say(
-        "The star is the best point, at which each panel holds the other factors. Dots were run."
+        "The star is the fit's best point, and each panel holds the other factors at that point. "
+        "Dots are the settings that ran."
     )
 
 

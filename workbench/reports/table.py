@@ -1,9 +1,12 @@
 """The report of `workbench analyse --out`."""
 
+import re
 from typing import Any
 
+from workbench.markup import explained
 from workbench.reports import effects, sections
 from workbench.reports.page import Page
+from workbench.stats.centre_points import CURVATURE
 from workbench.study import analyse
 from workbench.study.storing.folder import as_path
 
@@ -18,24 +21,26 @@ class TableReport:
         names = factors if isinstance(factors, list) else str(factors)
         self.analysis = analyse(source, str(response), names, **options)
         self.page = Page(as_path(out, "out").resolve())
-        self._source = source.name
+        self._maximise = options.get("maximise", False)
 
     def answer(self) -> None:
         analysis = self.analysis
         self.page.heading(f"Analysis of {analysis.response}", level=1)
-        remarks = [note for note in analysis.notes if "--instance" in note]
+        remarks = [note for note in analysis.notes if re.search("--instance|--graph", note)]
         if across := analysis.across:
-            self.page.highlight(effects.what_is_shown(across, list(across.factors)))
-            first_levels = {name: across.levels[name][0] for name in across.primary}
-            effects.picture(self.page, across, first_levels, "its first")
-            self.page.table(effects.verdict_table(across, across.primary), "verdicts")
+            terms = [*across.factors, *({CURVATURE} & across.terms.keys() - {*across.factors})]
+            findings = [effects.what_is_shown(across, terms), *effects.what_is_consistent(across)]
+            self.page.highlight(*explained(findings, analysis.alpha))
+            effects.picture(self.page, across, not self._maximise)
+            table = effects.verdict_table(across, across.primary)
+            effects.show_verdicts(self.page, across, table, "verdicts")
             remarks += [*effects.dependencies(across), *across.notes]
         else:
             self.page.highlight(sections.significant_terms(analysis))
             remarks.append(analysis.verdict)
         if found := analysis.comparison:
             remarks += [sections.standing(found, lowest) for lowest in (False, True)]
-        self.page.bullets([*remarks, f"The data are in {self._source}."])
+        self.page.bullets([*remarks, *analysis.read])
         if analysis.signal_to_noise:
             self.page.heading("Signal to noise", level=2)
             sections.signal_to_noise(self.page, analysis.signal_to_noise)
@@ -56,6 +61,8 @@ class TableReport:
 
     def main_effects(self) -> None:
         sections.main_effects(self.page, self.analysis)
+        if self.analysis.across:
+            self.page.say(effects.intervals_caption(self.analysis.across))
 
     def interactions(self) -> None:
         if self.analysis.across:

@@ -2,7 +2,7 @@
 
 from workbench import plots
 from workbench.plots.designs import tuning_progress
-from workbench.reports.study import StudyReport, setting_text
+from workbench.reports.study import StudyReport
 from workbench.study.analysing.fitted_verdicts import TuningVerdicts
 
 
@@ -20,20 +20,19 @@ class TuningReport(StudyReport):
     def answer(self) -> None:
         self.title()
         trials = self._verdicts.trials
-        best = self._verdicts.recommended
-        unconfirmed = "Its gain is unknown. Add a [confirmation] table to measure it."
-        findings = ["There is nothing to recommend."]
-        if best:
-            findings = [
-                f"Recommended: {setting_text(best)}.",
-                f"It is the best of {len(trials):,} trials, so its own score flatters it.",
-                *(self.confirmed() or [unconfirmed]),
-            ]
-        self.page.highlight(*findings)
+        found = self._verdicts.recommendation
+        findings = self.recommended()
+        if found.levels and not found.withdrawn:
+            findings.append(
+                f"It is the best of {len(trials):,} trials, so its own score flatters it."
+            )
+        if found.levels and not self.results.confirmation:
+            findings.append("Its gain is unknown. Add a [confirmation] table to measure it.")
+        summary = self.say_findings([*findings, *self.confirmed()])
         means = trials.iloc[:, -1].rename(self.results.response)
         self.page.figure(tuning_progress(means, self.study.report.minimise), "progress")
         self.page.bullets([self.reference(), self.effort()])
-        self.page.summary(self.gaps(), "\n".join(findings), self._verdicts.importance)
+        self.page.summary(self.gaps(), summary, self._verdicts.importance)
 
     def importance(self) -> None:
         """Show how much of the trials' differences each parameter accounts for."""
@@ -42,10 +41,17 @@ class TuningReport(StudyReport):
         if verdicts.surface:
             self.page.say(
                 "This is the share of the differences between trials that a quadratic fit loses "
-                "without the parameter. What the shares leave over is noise, or overlap."
+                "without the parameter. Where parameters overlap, the shares are scaled down to "
+                "what the fit explains. The rest is noise, or a shape that the fit cannot follow.",
+                f"The shares add up to {verdicts.importance['importance %'].sum():.0f}%. A fit "
+                f"with so many terms would explain {verdicts.surface.share_by_chance:.0%} of pure "
+                "noise, so only shares well beyond that mean anything.",
+                *verdicts.surface.notes,
             )
             self.page.figure(plots.contours(verdicts.surface), "contours")
-            self.page.say("Dots are trials, and the star is the fit's best point.")
+            self.page.say(
+                "Dots are trials. The star is the fit's best point, which is not the best trial."
+            )
         elif verdicts.ranges:
             self.page.say(f"Ranges are left out, as {verdicts.obstacle}.")
         else:

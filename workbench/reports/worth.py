@@ -34,8 +34,10 @@ class Worth(NamedTuple):
 
 def measure_worth(results: StudyResults) -> Worth | None:
     """Run the recommended setting and its rivals on a few instances, spread over the design."""
-    own = results.verdicts.runs_of_the_best.drop_duplicates("instance")
-    if not results.verdicts.recommended or own["seconds"].max() > _SLOWEST_SECONDS:
+    verdicts = results.verdicts
+    own = results.table[verdicts.rows_with(verdicts.recommendation.levels)]
+    own = own.dropna(subset="objective").drop_duplicates("instance")
+    if not verdicts.recommended or own.empty or own["seconds"].max() > _SLOWEST_SECONDS:
         return None
     own = own.iloc[np.unique(np.linspace(0, len(own) - 1, _INSTANCES).round().astype(int))]
     # Opening a line of the user's own problem would need their class.

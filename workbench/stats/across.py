@@ -1,4 +1,4 @@
-"""Which effects hold on new instances: each is tested against how it varies between them."""
+"""Repeated-measures ANOVA: each effect is tested against how it varies between instances."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,9 +10,11 @@ import pandas as pd
 from scipy import stats
 
 from workbench.errors import InputError, listing, refuse_unknown
-from workbench.stats import repeated
+from workbench.stats import power, repeated
+from workbench.stats.ranks import friedman_test
 from workbench.stats.repeated import FTest, contrasts, f_test, holm, indicators
 from workbench.stats.sample import Sample
+from workbench.stats.unequal_variances import unequal_variances_test
 
 COLUMNS = ["term", "df", "df_error", "F", "epsilon", "p", "p_holm"]
 #: All other terms together get this share of alpha, so that they add little to the false verdicts.
@@ -43,7 +45,8 @@ class AcrossInstances:
 
     Holm's correction runs over the main effects of `primary`, by default all the factors that vary
     within an instance. `groups` are factors within whose levels the instances were drawn. If the
-    settings are a fraction that `is_confounded`, their interactions are not tested.
+    settings are a fraction that `is_confounded`, their interactions are not tested. `further` are
+    terms that were tested on other rows, as curvature is.
     """
 
     def __init__(
@@ -55,39 +58,55 @@ class AcrossInstances:
         groups: Sequence[str] = (),
         additive: Sequence[str] = (),
         is_confounded: bool = False,
+        further: Sequence[TermTest] = (),
     ) -> None:
-        self._is_confounded = is_confounded
+        self.is_confounded = is_confounded
         self.sample = sample
         self.alpha = alpha
         self.response = sample.data.response
         self.levels = sample.data.levels
         self.factors = (*sample.between, *sample.within)
         self.primary = [name for name in sample.within if primary is None or name in primary]
+        self._holm_family = [*self.primary, *(term.name for term in further)]
         self._groups = self._usable_groups([name for name in groups if name in sample.between])
         self._scale = float(sample.data.values.var())
         tests = (self._test(*term) for term in self._terms(order, additive))
-        self.terms = {term.name: term for term in tests if term}
+        self.terms = {term.name: term for term in (*tests, *further) if term}
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        rows = [(name, *term.test[:5]) for name, term in self.terms.items()]
-        table = pd.DataFrame(rows, columns=COLUMNS[:-1])
-        p = table["p"].to_numpy(float)
-        is_primary = table["term"].isin(self.primary).to_numpy()
+        rows = [(name, *term.test[:5], self.p_holm[name]) for name, term in self.terms.items()]
+        table = pd.DataFrame(rows, columns=COLUMNS)
+        return table.assign(p_friedman=table["term"].map(self.p_friedman).astype(float))
+
+    @cached_property
+    def p_holm(self) -> dict[str, float]:
+        return self._corrected({name: term.test.p for name, term in self.terms.items()})
+
+    @cached_property
+    def p_friedman(self) -> dict[str, float]:
+        """Friedman's test of each main effect within instances, after Holm's correction.
+
+        It asks whether a level is consistently better, and not whether its mean is.
+        """
+        tested = [name for name in self.sample.within if name in self.terms]
+        return self._corrected({f: friedman_test(self.sample.means([f]).values).p for f in tested})
+
+    def _corrected(self, p_values: dict[str, float]) -> dict[str, float]:
+        p = np.array(list(p_values.values()), float)
+        is_primary = np.array([name in self._holm_family for name in p_values], bool)
         share = _SECONDARY_SHARE if is_primary.any() else 1
         corrected = np.ones(len(p))
         corrected[is_primary] = holm(p[is_primary])
         corrected[~is_primary] = np.minimum(holm(p[~is_primary]) / share, 1)
-        return table.assign(p_holm=corrected)
-
-    @cached_property
-    def p_holm(self) -> dict[str, float]:
-        return dict(zip(self.table["term"], self.table["p_holm"], strict=True))
+        return dict(zip(p_values, corrected.tolist(), strict=True))
 
     def is_shown(self, term: str) -> bool:
         return self.p_holm.get(term, 1) < self.alpha
 
     def verdict(self, term: str) -> str:
+        if term not in self.terms:
+            return "not tested"
         return "shown" if self.is_shown(term) else "not shown"
 
     @property
@@ -99,17 +118,25 @@ class AcrossInstances:
         """What a reader must know of the sample."""
         sample = self.sample
         if sample.size == 1:
-            return ["There is one instance, so nothing can be concluded about others."]
+            return [f"There is one {sample.unit}, so nothing can be concluded about others."]
         notes = []
-        if not sample.is_complete:
-            fewest = min((term.instances for term in self.terms.values()), default=0)
+        if not sample.is_complete and self.terms:
+            fewest = min(term.instances for term in self.terms.values())
             notes.append(
                 "Some runs are missing, so levels are compared only where each has a result under "
                 f"the same other settings. Each test rests on at least {fewest} of the "
-                f"{sample.size} instances, and speaks of instances that all its levels can solve."
+                f"{sample.size_text}, and speaks of instances that all its levels can solve."
             )
-        if untested := [name for name in self.factors if name not in self.terms]:
-            notes.append(f"Too few instances allow a fair test of {listing(untested)}.")
+        if untested := [name for name in sample.within if name not in self.terms]:
+            notes.append(
+                f"There is no test of {listing(untested)}: fewer than two {sample.unit}s have a "
+                "result at each level under the same other settings."
+            )
+        if untested := [name for name in sample.between if name not in self.terms]:
+            notes.append(
+                f"There is no test of {listing(untested)}: there are too few {sample.unit}s at "
+                "some level to tell how much they vary."
+            )
         if self._groups:
             notes.append(
                 f"The instances are named within {listing(self._groups)}, so errors are pooled "
@@ -117,13 +144,37 @@ class AcrossInstances:
             )
         return notes
 
-    def instances_needed(self, factor: str) -> int | None:
-        """Return about how many instances would show an effect as large as this one looks."""
-        if factor not in self.terms:
-            return None
+    def detectable_spread(self, factor: str) -> float:
+        """Return the smallest spread of a primary factor that this study would probably show."""
         term = self.terms[factor]
-        undecided = sum(not self.is_shown(name) for name in self.primary)
-        return repeated.instances_needed(term.test, term.instances, self.alpha / max(1, undecided))
+        return power.detectable_spread(term.test, term.instances, self._strictest_level)
+
+    def instances_needed(self, factor: str, spread: float) -> int | None:
+        """Return about how many instances would probably show a primary factor with this spread."""
+        return power.instances_needed(self.terms[factor].test, spread, self._strictest_level)
+
+    @property
+    def _strictest_level(self) -> float:
+        return self.alpha / len(self._holm_family)
+
+    def spread(self, factor: str) -> repeated.MeanDifference:
+        """Return a primary factor's highest mean less its lowest, with Scheffé's interval.
+
+        The interval is for the contrast that the level means follow, at the level of Holm's
+        correction. So it excludes zero exactly when the effect is shown.
+        """
+        test = self.terms[factor].test
+        size = float(np.ptp(self.sample.means([factor]).values.mean(axis=0)))
+        tested = [name for name in self._holm_family if name in self.terms]
+        levels = repeated.holm_levels(np.array([self.terms[f].test.p for f in tested]), self.alpha)
+        df = test.epsilon * np.array([test.df, test.df_error])
+        critical = stats.f.isf(levels[tested.index(factor)], *df)
+        margin = np.nan  # Where all instances agree exactly, there is no variance to go by.
+        if test.error and test.F:
+            margin = size * np.sqrt(critical / test.F)
+        elif test.error:
+            margin = np.sqrt(2 * test.df * critical * test.error / self.terms[factor].instances)
+        return repeated.MeanDifference(size, size - margin, size + margin, self.p_holm[factor])
 
     def difference(self, factor: str, level: Any, other: Any) -> repeated.MeanDifference:
         """Return the mean at one level less that at another, with its interval."""
@@ -131,9 +182,18 @@ class AcrossInstances:
         if factor in self.sample.within:
             values = self.sample.means([factor]).values
             return repeated.paired_difference(values[:, first] - values[:, second], self.alpha)
-        means, variances, df = self.standard_errors(factor)
-        error = float(np.sqrt(2 * variances[first, second]))
-        return repeated.student_interval(means[first] - means[second], error, df, self.alpha)
+        means, variances, df = self._of_groups(factor)
+        pair = variances[[first, second]]
+        welch_df = pair.sum() ** 2 / (pair**2 / df[[first, second]]).sum() if pair.any() else 1
+        error = float(np.sqrt(pair.sum()))
+        return repeated.student_interval(means[first] - means[second], error, welch_df, self.alpha)
+
+    def _of_groups(self, factor: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return a describing factor's means less the offset, their variances, and the df."""
+        groups = pd.Series(self.sample.overall_means().values[:, 0])
+        table = groups.groupby(self.sample.level_of(factor)).agg(["mean", "var", "size"])
+        means, variances, sizes = table.to_numpy().T
+        return means, variances / sizes, sizes - 1
 
     def differences(self, most_levels: int = 20) -> pd.DataFrame:
         """Return each pair of each factor's levels. Holm's correction runs within a factor."""
@@ -159,12 +219,10 @@ class AcrossInstances:
                 halves = np.maximum(own[:, None] + own - 2 * covariance, 0) / 2
                 return values.mean(axis=0), halves, len(values) - 1
         elif len(factors) == 1 and factors[0] in self.terms:
-            test = self.terms[factors[0]].test
-            level = self.sample.level_of(factors[0])
-            sizes = np.bincount(level)
-            means = np.bincount(level, self.sample.overall_means().values[:, 0]) / sizes
-            halves = test.error * (1 / sizes[:, None] + 1 / sizes) / 2
-            return means, halves * (1 - np.eye(len(sizes))), test.df_error
+            means, variances, _ = self._of_groups(factors[0])
+            halves = (variances[:, None] + variances) / 2
+            df = max(1, int(self.terms[factors[0]].test.df_error))
+            return means, halves * (1 - np.eye(len(means))), df
         raise InputError(f"the levels of {':'.join(factors)} cannot be compared across instances")
 
     def means(self, *factors: str) -> pd.DataFrame:
@@ -196,11 +254,13 @@ class AcrossInstances:
         return sample.data.with_level_names(table, factors)
 
     def _margin(self, values: np.ndarray, within: list[str], between: list[str]) -> float:
-        """Return half the width of an interval, from the error that tests these factors."""
+        """Return half the width of an interval. Each kind of instance has an error of its own."""
         count, width = values.shape
-        term = self.terms.get(":".join([*between[:1], *within]))
-        if term and (between or len(within) == 1):
-            test: FTest | None = term.test
+        if width == 1 and count > 1:
+            error = values.std(ddof=1) / np.sqrt(count)
+            return float(stats.t.isf(self.alpha / 2, count - 1) * error)
+        if len(within) == 1 and not between and within[0] in self.terms:
+            test: FTest | None = self.terms[within[0]].test
         elif width > 1:
             mean_only = np.ones((count, 1))
             test = f_test(values @ contrasts([width]), mean_only[:, :0], mean_only, self._scale)
@@ -220,7 +280,7 @@ class AcrossInstances:
         sample = self.sample
         crossed = [name for name in sample.within if name not in additive]
         terms: list[tuple[tuple[str, ...], Any]] = [((name,), None) for name in sample.within]
-        for size in range(2, 2 if self._is_confounded else order + 1):
+        for size in range(2, 2 if self.is_confounded else order + 1):
             terms += [(names, None) for names in combinations(crossed, size)]
         terms += [((), name) for name in sample.between]
         if order > 1:
@@ -240,9 +300,10 @@ class AcrossInstances:
             own = blocks.pop(describing)
             without = np.hstack([constant, *blocks.values()])
             model = np.hstack([without, own])
-        else:
-            levels = [indicators(sample.level_of(name)[instances]) for name in self._groups]
-            without = np.hstack([constant[:, :0], *(part - part.mean(axis=0) for part in levels)])
-            model = np.hstack([without, constant])
-        test = f_test(scores, without, model, self._scale)
-        return TermTest(within, describing, len(instances), test) if test else None
+            level = sample.level_of(describing)[instances]
+            test = unequal_variances_test(scores, without, model, level, self._scale)
+            return TermTest(within, describing, len(instances), test) if test else None
+        levels = [indicators(sample.level_of(name)[instances]) for name in self._groups]
+        without = np.hstack([constant[:, :0], *(part - part.mean(axis=0) for part in levels)])
+        test = f_test(scores, without, np.hstack([without, constant]), self._scale)
+        return TermTest(within, None, len(instances), test) if test else None

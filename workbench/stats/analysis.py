@@ -11,13 +11,14 @@ from pydantic import PositiveInt
 from workbench.errors import InputError, refuse_unknown
 from workbench.settings import Settings, Significance
 from workbench.stats import layout_checks
-from workbench.stats.across import AcrossInstances
+from workbench.stats.across import AcrossInstances, TermTest
 from workbench.stats.analysis_result import Analysis
+from workbench.stats.centre_points import CURVATURE, centre_points, curvature_across
 from workbench.stats.design_checks import design_notes, is_screening_design
 from workbench.stats.model import Model
 from workbench.stats.observations import label_rows, observe
 from workbench.stats.ranges import compare_across, compare_levels
-from workbench.stats.sample import Sample
+from workbench.stats.sample import Sample, sample_of
 from workbench.stats.taguchi import Goal
 from workbench.stats.taguchi import signal_to_noise as taguchi_ratios
 from workbench.stats.terms import model_terms
@@ -49,6 +50,7 @@ def analyse(
     instance: Sequence[str] | str | None = None,
     signal_to_noise: str | None = None,
     maximise: bool = False,
+    graph: str | None = None,
 ) -> Analysis:
     """Fit a factorial model to a table with one observation a row.
 
@@ -61,6 +63,9 @@ def analyse(
     instance
         The columns that together identify an instance. Effects are then also tested across
         instances, which says whether they will hold on new ones.
+    graph
+        A column whose rows count as one independent unit, such as the precedence graph that
+        several instances share.
     interactions
         The highest order; by default 3 for three factors, else 2, or 1 if no more can be told
         apart.
@@ -96,9 +101,12 @@ def analyse(
     crossed = [name for name in factors if name not in additive]
     order = min(options.interactions or (3 if len(crossed) == 3 else 2), len(crossed))
     notes = list(data.notes)
-    is_array = is_screening_design(data, crossed)
+    rows = table.rename(columns=str)[data.kept]
+    centre = centre_points(data, crossed)
+    corners = observe(rows[~centre.rows], response, crossed) if centre else data
+    is_array = is_screening_design(corners, crossed)
     goal = options.signal_to_noise
-    if is_array and not goal:
+    if is_array and not centre and not goal:
         goal = "larger" if maximise else "smaller"
     ratios = taguchi_ratios(data, factors, goal) if goal else None
     if ratios and ratios.obstacle:
@@ -107,20 +115,24 @@ def analyse(
         order = 1
         notes.append("The design is a fraction that confounds interactions, so they are left out.")
     terms = model_terms(data, crossed, [*blocks, *additive], order)
-    model = Model(data, terms, may_be_saturated=is_array and order == 1 and not compared)
+    model = Model(data, terms, is_array and order == 1 and not compared, centre)
     anova, reduced = model.anova(ss_type)
     notes += [*design_notes(data, model, adjusted), *reduced]
-    rows = table.rename(columns=str)[data.kept]
-    identifying = factor_names(instance) if instance else blocks
+    naming = list(dict.fromkeys([*factor_names(instance or []), *filter(None, [graph])]))
+    identifying = naming or blocks
     labels = label_rows(rows, identifying) if identifying else np.zeros(len(rows), np.int64)
-    notes += layout_checks.layout_notes(rows, data, labels, identifying, as_sample=bool(instance))
+    notes += layout_checks.layout_notes(rows, data, labels, identifying, as_sample=bool(naming))
     across = None
-    if instance:
-        sample = Sample(data, factors, labels)
+    if naming:
+        sampled = rows[~centre.rows] if centre else rows
+        sample = _sample(sampled, response, factors, naming, graph)
+        units = label_rows(rows, [graph] if graph else naming)
+        found = curvature_across(data, centre, units, order > 1) if centre else None
+        curvature = [TermTest((CURVATURE,), None, *found)] if found else []
         across = AcrossInstances(
-            sample, order, options.alpha, None, identifying, additive, is_array
+            sample, order, options.alpha, None, naming, additive, is_array, curvature
         )
-        notes += across.notes
+        notes += [*across.notes, *layout_checks.shared_graphs(rows, naming, graph)]
     comparison = None
     if compared and across and across.sample.size > 1:
         comparison = compare_across(across, compared, test)
@@ -141,6 +153,14 @@ def analyse(
         across=across,
         signal_to_noise=ratios,
     )
+
+
+def _sample(
+    rows: pd.DataFrame, response: str, factors: list[str], naming: list[str], graph: str | None
+) -> Sample:
+    instances = label_rows(rows, naming)
+    graphs = label_rows(rows, [graph]) if graph else instances
+    return sample_of(observe(rows, response, factors), factors, instances, graphs)
 
 
 def _compared_factors(compare: str | None, factors: Sequence[str]) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from workbench.errors import InputError, listing, refuse_unknown
-from workbench.markup import Shown, records
+from workbench.markup import Shown, records, shown_means
 from workbench.stats.across import COLUMNS, AcrossInstances
 from workbench.stats.diagnostics import residual_checks
 from workbench.stats.model import Model
@@ -38,11 +38,13 @@ class Analysis(Shown):
     model: Model
     across: AcrossInstances | None = None
     signal_to_noise: SignalToNoise | None = None
+    #: What was read, in sentences.
+    read: tuple[str, ...] = ()
 
     @property
     def across_instances(self) -> pd.DataFrame:
         """One row a term; empty unless the instances were named."""
-        return self.across.table if self.across else pd.DataFrame(columns=COLUMNS)
+        return self.across.table if self.across else pd.DataFrame(columns=[*COLUMNS, "p_friedman"])
 
     @property
     def differences(self) -> pd.DataFrame:
@@ -69,11 +71,10 @@ class Analysis(Shown):
     @cached_property
     def rank_tests(self) -> pd.DataFrame:
         """A rank-based test of each factor, for when the checks fail."""
+        if self.across:
+            return rank_tests(self.across.sample.data, self.factors, self.across.sample.instance)
         data = self.model.data
-        blocks = data.codes[self.block] if self.block else None
-        return rank_tests(
-            data, self.factors, self.across.sample.instance if self.across else blocks
-        )
+        return rank_tests(data, self.factors, data.codes[self.block] if self.block else None)
 
     @property
     def failed_checks(self) -> list[str]:
@@ -139,15 +140,19 @@ class Analysis(Shown):
             "r_squared": self.model.r_squared,
             "checks": records(self.checks),
             "rank_tests": records(self.rank_tests) if self.failed_checks else [],
-            "notes": list(self.notes),
+            "notes": [*self.notes, *self.read],
         }
 
     def _parts(self) -> list[str | pd.DataFrame]:
         heading = f"ANOVA of {self.response}, type {'I' * self.ss_type} sums of squares"
-        parts: list[str | pd.DataFrame] = []
-        if self.across:
+        parts: list[str | pd.DataFrame] = ["\n".join(self.read)] if self.read else []
+        if self.across and self.across.terms:
             verdicts = self.across_instances["term"].map(self.across.verdict)
-            parts.append(f"Effects on {self.response} across {self.across.sample.size} instances")
+            parts.append(
+                f"Effects on {self.response} across {self.across.sample.size_text}. "
+                f"{shown_means(self.alpha)}\nThe verdict is on the means, by p_holm. p_friedman "
+                "says whether a level is consistently better."
+            )
             parts += [self.across_instances.assign(verdict=verdicts), self.differences]
             heading += "; it speaks of these instances only"
         parts += [heading, self.anova.drop(columns=["eta_sq", "omega_sq"]), *self.notes]

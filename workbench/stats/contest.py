@@ -1,6 +1,6 @@
 """Several algorithms on the same instances: ranks, pairs, and the table that papers end with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -9,20 +9,21 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from workbench.errors import InputError, listing
-from workbench.markup import BOLD, Shown, p_text, records
-from workbench.stats.ranks import friedman
+from workbench.errors import InputError, refuse_unknown
+from workbench.markup import BOLD, Shown, records
+from workbench.stats import contest_findings
+from workbench.stats.pairwise import Pair, Standings, tidied
+from workbench.stats.ranks import friedman_test
 from workbench.stats.repeated import holm, paired_difference
-
-#: Means that agree to this many digits are ties; the rest is the order of summation.
-_DIGITS = 12
 
 
 class Contest(Shown):
     """`runs` has `instance`, `algorithm` and `value`, and perhaps `reference`, `seconds`, `group`.
 
     Replications are averaged first. `units` maps instances that are no independent evidence, such
-    as one graph at several cycle times, to one name, and the tests count those once.
+    as one graph at several cycle times, to one name, and the tests count those once. A run whose
+    value is NaN has no result: `missing` says whether to "skip" it, or to rank it as the "worst".
+    If the values are RPD already, `is_relative` is true. `read` says what was read, in sentences.
     """
 
     def __init__(
@@ -32,45 +33,89 @@ class Contest(Shown):
         maximise: bool = False,
         alpha: float = 0.05,
         units: Mapping[Any, Any] | None = None,
+        *,
+        control: str | None = None,
+        missing: str = "skip",
+        is_relative: bool = False,
+        read: Sequence[str] = (),
     ) -> None:
+        refuse_unknown("--missing", [missing], ["skip", "worst"])
         self.response = response
         self.maximise = maximise
         self.alpha = alpha
-        self.notes: list[str] = []
+        self.control = control
+        self.missing = missing
+        self.is_relative = is_relative
+        self.read = list(read)
         self.group_name = runs.attrs.get("group_name") or "group"
         self._sign = -1 if maximise else 1
+        self.all_runs = runs
+        #: The runs that have a result.
         self.runs = self._with_rpd(runs)
+        self._algorithms = list((runs if missing == "worst" else self.runs)["algorithm"].unique())
+        if len(self._algorithms) < 2:
+            raise InputError("a comparison needs results of at least two algorithms")
+        refuse_unknown("control", [] if control is None else [control], self._algorithms)
         #: Each algorithm's mean, by instance.
-        self.means = self._by_instance("value", "mean").apply(_tidied)
-        self.rpd = self._by_instance("rpd", "mean")
-        self._complete = self.means.index[self.means.notna().all(axis=1)]
+        self.means = self._by_instance("value", "mean").map(tidied)
+        excess, self.rpd = self._from_the_reference()
+        #: The instances that every algorithm has solved, of those that solved any.
+        self.complete = self.means.dropna(axis=1, how="all").dropna().index
         self.units = {name: (units or {}).get(name, name) for name in self.means.index}
-        self._add_notes(runs)
+        self._standings = Standings(excess, self.rpd, self._failed_shares(), self.units)
+        self._ranks = self._standings.ranks()
+        self.notes = contest_findings.notes(self)
 
     @property
     def algorithms(self) -> list[str]:
-        return list(self.means.columns)
+        return list(self._algorithms)
+
+    @property
+    def instance_count(self) -> int:
+        return self.all_runs["instance"].nunique()
+
+    @cached_property
+    def solved(self) -> dict[str, int]:
+        """The number of instances on which each algorithm has a result."""
+        counts = self.runs.groupby("algorithm")["instance"].nunique()
+        return {name: int(counts.get(name, 0)) for name in self.all_runs["algorithm"].unique()}
+
+    @property
+    def all_solved(self) -> bool:
+        """Whether every algorithm met every instance, and every run has a result."""
+        is_whole = min(self.solved.values()) == self.instance_count
+        return is_whole and len(self.runs) == len(self.all_runs)
+
+    @property
+    def unit_name(self) -> str:
+        return "graph" if len(set(self.units.values())) < len(self.units) else "instance"
+
+    @property
+    def ranked_units(self) -> int:
+        return len(self._ranks)
 
     @cached_property
     def mean_ranks(self) -> dict[str, float]:
-        """Over the instances that every algorithm has solved; 1 is best."""
-        return self._ranked.rank(axis=1).mean().dropna().to_dict()
+        """Over the instances in which every algorithm takes part; 1 is best."""
+        if not self.ranked_units:
+            return {}
+        return dict(zip(self.algorithms, self._ranks.mean(axis=0).tolist(), strict=True))
 
     @cached_property
     def mean_rpd(self) -> dict[str, float]:
-        return self.rpd.loc[self._complete].dropna().mean().dropna().to_dict()
+        return self._complete_rpd.mean().dropna().to_dict()
 
     @cached_property
     def friedman(self) -> dict[str, float | None]:
-        if len(self._ranked) < 2:
+        if self.ranked_units < 2:
             return {"statistic": None, "p": None}
-        test = friedman(self._ranked.to_numpy())
+        test = friedman_test(self._ranks)
         return {"statistic": float(test.statistic), "p": float(test.p)}
 
     @cached_property
     def critical_difference(self) -> float | None:
         """Nemenyi's: mean ranks that are further apart than this differ."""
-        units, count = self._ranked.shape
+        units, count = self._ranks.shape
         if units < 2:
             return None
         quantile = stats.studentized_range.isf(self.alpha, count, np.inf)
@@ -78,21 +123,37 @@ class Contest(Shown):
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        """Where `a` is better, equal and worse than `b`, and Wilcoxon's signed-rank test."""
-        rows = []
-        for first, second in combinations(self.algorithms, 2):
-            both = self.means[[first, second]].dropna()
-            lead = self._sign * (both[second] - both[first])
-            counts = [int(cases.sum()) for cases in (lead > 0, lead == 0, lead < 0)]
-            by_unit = self._by_unit(both)
-            rows.append((first, second, *counts, _wilcoxon(by_unit[first], by_unit[second])))
-        table = pd.DataFrame(rows, columns=["a", "b", "wins", "ties", "losses", "p"])
-        return table.assign(p_holm=holm(table["p"].to_numpy()))
+        """Where `a` is better, equal and worse than `b`, and Wilcoxon's signed-rank test on RPD.
+
+        `difference` is a's mean RPD less b's, and `low` and `high` are its interval.
+        """
+        rows = [
+            (*names, *pair[:4], p_holm, *pair.rpd[:3])
+            for names, (pair, p_holm) in self._pairs.items()
+        ]
+        counts = ["wins", "ties", "losses"]
+        columns = ["a", "b", *counts, "p", "p_holm", "difference", "low", "high"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def tested_pair(self, first: str, second: str) -> tuple[Pair, float]:
+        """Return two algorithms' test as the first sees it, and its p after Holm's correction."""
+        if (first, second) in self._pairs:
+            return self._pairs[first, second]
+        return self._standings.pair(first, second, self.alpha), self._pairs[second, first][1]
+
+    @cached_property
+    def _pairs(self) -> dict[tuple[str, str], tuple[Pair, float]]:
+        names = list(combinations(self.algorithms, 2))
+        if self.control is not None:
+            names = [(self.control, rival) for rival in self.algorithms if rival != self.control]
+        tests = [self._standings.pair(first, second, self.alpha) for first, second in names]
+        corrected = holm([test.p for test in tests]).tolist()
+        return dict(zip(names, zip(tests, corrected, strict=True), strict=True))
 
     @cached_property
     def summary(self) -> pd.DataFrame:
         """One row an algorithm, best mean rank first. `low` and `high` bound its mean RPD."""
-        rpd = self.rpd.loc[self._complete].dropna()
+        rpd = self._complete_rpd
         best = self.means.eq(self._sign * (self._sign * self.means).min(axis=1), axis=0)
         table = pd.DataFrame(
             {"mean rank": self.mean_ranks, "mean RPD %": self.mean_rpd}, dtype=float
@@ -145,10 +206,10 @@ class Contest(Shown):
         """The mean RPD and time for each group of instances, such as each size."""
         if "group" not in self.runs:
             return None
-        groups = self.runs.groupby("instance")["group"].first()[self._complete]
-        figures = {"RPD %": self.rpd.loc[self._complete].groupby(groups).mean().apply(_tidied)}
+        groups = self.runs.groupby("instance")["group"].first()[self.complete]
+        figures = {"RPD %": self.rpd.loc[self.complete].groupby(groups).mean().map(tidied)}
         if "seconds" in self.runs:
-            seconds = self._by_instance("seconds", "mean").loc[self._complete]
+            seconds = self._by_instance("seconds", "mean").loc[self.complete]
             figures["seconds"] = seconds.groupby(groups).mean()
         sizes = groups.value_counts().sort_index()
         front = {"group": sizes.index.to_series(), "instances": sizes}
@@ -157,74 +218,64 @@ class Contest(Shown):
     @property
     def findings(self) -> list[str]:
         """Who leads, and whom it is shown to beat."""
-        p = self.friedman["p"]
-        if p is None:
-            return ["Fewer than two instances have every algorithm's result, so there is no test."]
-        ranks = self.mean_ranks
-        leader, *rivals = sorted(ranks, key=ranks.__getitem__)
-        verdict = "shown" if p < self.alpha else "not shown"
-        found = [
-            f"Across {len(self._ranked):,} instances, a difference between the algorithms is "
-            f"{verdict} (Friedman's test, {p_text(p)})."
-        ]
-        if tied := [name for name in rivals if ranks[name] == ranks[leader]]:
-            return [*found, f"{listing([leader, *tied])} share the best mean rank."]
-        beaten = [name for name in rivals if self._beats(leader, name)]
-        others = [name for name in rivals if name not in beaten]
-        text = f"{leader} has the best mean rank."
-        if beaten:
-            text += f" It is shown to beat {listing(beaten)} (Wilcoxon's test with Holm)."
-        if others:
-            text += f" It is not shown to beat {listing(others)}."
-        return [*found, text]
+        return contest_findings.findings(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `workbench compare --json` prints."""
         return {
             "mean_ranks": self.mean_ranks,
             "mean_rpd": self.mean_rpd,
+            "solved": self.solved,
             "friedman": self.friedman,
             "critical_difference": self.critical_difference,
             "pairs": records(self.pairs),
-            "notes": self.notes,
+            "notes": [*self.read, *self.notes],
         }
 
     def _parts(self) -> list[str | pd.DataFrame]:
-        parts: list[str | pd.DataFrame] = ["\n".join(self.findings), self.summary, self.pairs]
+        parts: list[str | pd.DataFrame] = ["\n".join(self.read)] if self.read else []
+        parts += ["\n".join(self.findings), self.summary, self.pairs]
         if self.by_group is not None:
             parts.append(self.by_group)
         return [*parts, "\n".join(self.notes)]
 
     def _with_rpd(self, runs: pd.DataFrame) -> pd.DataFrame:
         runs = runs.dropna(subset="value").dropna(axis=1, how="all")
-        if "algorithm" not in runs or runs["algorithm"].nunique() < 2:
+        if runs.empty:
             raise InputError("a comparison needs results of at least two algorithms")
-        best = runs.groupby("instance")["value"].transform("max" if self.maximise else "min")
-        base = runs["reference"].fillna(best) if "reference" in runs else best
+        best = "max" if self.maximise else "min"
+        by_instance = runs.groupby("instance")
+        base = by_instance["value"].transform(best)
+        if "reference" in runs:
+            base = by_instance["reference"].transform(best).fillna(base)
         excess = self._sign * (runs["value"] - base)
+        return runs.assign(base=base, rpd=runs["value"] if self.is_relative else _rpd(excess, base))
+
+    def _from_the_reference(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return how much worse than the reference each mean is: as it stands, and in percent."""
+        if self.is_relative:
+            return self.means, self.means
+        base = self.runs.groupby("instance")["base"].first().map(tidied)[self.means.index]
+        excess = self._sign * self.means.sub(base, axis=0)
+        rpd = excess.apply(_rpd, base=base)
         # A reference of 0 leaves an instance without RPD, for all algorithms alike.
-        is_undefined = ((base == 0) & (excess != 0)).groupby(runs["instance"]).transform("any")
-        rpd = (100 * excess / base.abs()).mask(excess == 0, 0.0).mask(is_undefined)
-        return runs.assign(base=base, rpd=rpd)
+        rpd.loc[(rpd.isna() & excess.notna()).any(axis=1)] = np.nan
+        return excess, rpd
+
+    def _failed_shares(self) -> pd.DataFrame:
+        if self.missing == "skip":
+            return self.means * 0
+        runs = self.all_runs
+        shares = runs["value"].isna().groupby([runs["instance"], runs["algorithm"]]).mean()
+        return shares.unstack().reindex_like(self.means)
+
+    @cached_property
+    def _complete_rpd(self) -> pd.DataFrame:
+        return self.rpd.loc[self.complete].dropna(how="all")
 
     def _by_instance(self, column: str, statistic: str) -> pd.DataFrame:
         cells = self.runs.groupby(["instance", "algorithm"])[column].agg(statistic).unstack()
-        return cells.loc[self.runs["instance"].unique(), self.runs["algorithm"].unique()]
-
-    def _by_unit(self, means: pd.DataFrame) -> pd.DataFrame:
-        return means.groupby(self.units, sort=False).mean().apply(_tidied)
-
-    @cached_property
-    def _ranked(self) -> pd.DataFrame:
-        """What the ranks are taken of, lowest best."""
-        return self._sign * self._by_unit(self.means.loc[self._complete])
-
-    def _beats(self, leader: str, rival: str) -> bool:
-        is_theirs = self.pairs[["a", "b"]].isin([leader, rival]).all(axis=1)
-        both = self._by_unit(self.means[[leader, rival]].dropna())
-        lead = self._sign * (both[rival] - both[leader])
-        is_ahead = (np.sign(lead) * lead.abs().rank()).sum() > 0
-        return bool(is_ahead and self.pairs["p_holm"][is_theirs].iloc[0] < self.alpha)
+        return cells.reindex(index=self.runs["instance"].unique(), columns=self._algorithms)
 
     def _paper_table(
         self, front: dict[str, pd.Series], figures: dict[str, pd.DataFrame], marked: list[str]
@@ -247,37 +298,6 @@ class Contest(Shown):
         table.attrs[BOLD] = frozenset(bold)
         return table
 
-    def _add_notes(self, given: pd.DataFrame) -> None:
-        source = "the best run on each instance"
-        if "reference" in self.runs:
-            source = f"the best known value, or without one, {source}"
-        direction = "Higher" if self.maximise else "Lower"
-        self.notes.append(f"{direction} {self.response} is better. RPD is measured from {source}.")
-        if absent := [name for name in given["algorithm"].unique() if name not in self.algorithms]:
-            self.notes.append(f"{listing(absent)} has no result at all, and is left out.")
-        if lacking := given["instance"].nunique() - len(self._complete):
-            self.notes.append(
-                f"{lacking:,} instances lack some algorithm's result. Ranks and mean RPD leave "
-                "them out, which flatters an algorithm that fails on hard ones; each pair is "
-                "compared wherever both have a result."
-            )
-        if undefined := int(self.rpd.isna().all(axis=1).sum()):
-            self.notes.append(f"{undefined:,} instances have a reference of 0, and so no RPD.")
-        if (count := len(set(self.units.values()))) < len(self.units):
-            self.notes.append(
-                f"The {len(self.units):,} instances share {count:,} graphs. Ranks and tests "
-                "count each graph once, by its mean; wins, ties and losses count instances."
-            )
 
-
-def _tidied(values: pd.Series) -> pd.Series:
-    return values.map(lambda value: float(f"{value:.{_DIGITS}g}"))
-
-
-def _wilcoxon(first: pd.Series, second: pd.Series) -> float:
-    """Instances on which the two tie are left out, as Wilcoxon did."""
-    differences = (first - second)[first != second]
-    if differences.empty:
-        return 1.0
-    # Equal differences, such as 0.3 − 0.1 and 0.2, must get equal ranks.
-    return float(stats.wilcoxon([float(f"{value:.9g}") for value in differences]).pvalue)
+def _rpd(excess: pd.Series, base: pd.Series) -> pd.Series:
+    return (100 * excess / base.abs().where(base != 0)).mask(excess == 0, 0.0)

@@ -19,6 +19,8 @@ def design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]:
         f"fixed, so tests of those factors speak only of these levels of '{term.name}'."
         for term in nested
     ]
+    if model.centre:
+        return [*notes, model.centre.note]
     names = [name for name in data.codes if name not in outer]
     sizes = np.bincount(data.cells(names))
     cells = prod(len(data.levels[name]) for name in names)

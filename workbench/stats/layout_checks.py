@@ -9,12 +9,13 @@ import pandas as pd
 from scipy import stats
 
 from workbench.errors import InputError, InputWarning, listing
-from workbench.stats.observations import Observations, group_means, number_combinations
+from workbench.stats.observations import Observations, group_means, label_rows, number_combinations
 
 _REPLICATION = re.compile(r"(?i).*(seed|rep(l|e|s?\b|_)|run|trial|sample).*")
 _OUTCOME = re.compile(r"(?i).*(bound|reference)")
 _OF_INSTANCES = re.compile(r"(?i).*(size|tasks|strength|family|class).*|n|os|set")
 _OF_SOLVERS = re.compile(r"(?i).*(pop|pool|beam|list|tournament|neighbo|elite|batch|step).*")
+_GRAPH = re.compile(r"(?i)(precedence[ _])?graph([ _]?(name|id))?")
 _MOST_LEVELS = 20
 #: A column left out of the analysis is named if it explains this share of the repeats' spread.
 _TELLING_SHARE = 0.5
@@ -43,6 +44,21 @@ def layout_notes(
             f'--instance "{identifying[0]}".'
         )
     return notes
+
+
+def shared_graphs(rows: pd.DataFrame, identifying: Sequence[str], graph: str | None) -> list[str]:
+    """Note a column that looks like the graph of several instances, unless one was named."""
+    if graph or not identifying:
+        return []
+    instances = label_rows(rows, identifying).max() + 1
+    for name in filter(_GRAPH.fullmatch, rows.columns):
+        if 0 < (graphs := rows[name].nunique()) < instances:
+            return [
+                f"The {instances:,} instances have only {graphs:,} different values of '{name}', "
+                "but each counts as independent, so the p-values may be far too small. To count "
+                f'each value once, give --graph "{name}".'
+            ]
+    return []
 
 
 def telling_columns(table: pd.DataFrame, data: Observations, cells: np.ndarray) -> list[str]:

@@ -10,6 +10,7 @@ from scipy import sparse, stats
 from statsmodels.regression.linear_model import OLS
 
 from workbench.errors import InputError, listing
+from workbench.stats.centre_points import CURVATURE, CentrePoints
 from workbench.stats.observations import Observations
 from workbench.stats.terms import Term, term_columns
 
@@ -26,11 +27,18 @@ class Model:
     """
 
     def __init__(
-        self, data: Observations, terms: Sequence[Term], may_be_saturated: bool = False
+        self,
+        data: Observations,
+        terms: Sequence[Term],
+        may_be_saturated: bool = False,
+        centre: CentrePoints | None = None,
     ) -> None:
+        if centre:
+            terms = [*terms, Term((CURVATURE,), frozenset([CURVATURE]))]
         self.data = data
         self.terms = list(terms)
-        blocks = term_columns(data, terms)
+        self.centre = centre
+        blocks = term_columns(data, terms, centre)
         self.design = sparse.hstack([np.ones((len(data.values), 1)), *blocks], format="csr")
         edges = np.cumsum([1, *(block.shape[1] for block in blocks)])
         self._columns = {term: range(edges[k], edges[k + 1]) for k, term in enumerate(terms)}
@@ -79,6 +87,8 @@ class Model:
     def adjusted_means(self, factor: str) -> tuple[np.ndarray, np.ndarray]:
         """Return least-squares means less the offset, and their covariance in units of error."""
         term = next(term for term in self.terms if term.factors == (factor,))
+        if self.centre:
+            raise InputError("adjusted means are undefined in a factorial with centre points")
         if not self.full_rank or len(term.reach) > 1:
             raise InputError(
                 f"adjusted means of '{factor}' are undefined: it is nested, or cells are empty"

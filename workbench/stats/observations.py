@@ -33,10 +33,12 @@ class Observations:
 
     def with_level_names(self, table: pd.DataFrame, factors: Sequence[str]) -> pd.DataFrame:
         """Replace the codes in a table's index by the levels that they stand for."""
-        table = table.rename_axis(list(factors))
+        columns = []
+        index = table.index.set_names(list(factors))
         for name in factors:
-            table = table.rename(index=dict(enumerate(self.levels[name])), level=name)
-        return table
+            codes = index.get_level_values(name)
+            columns.append(pd.Index(self.levels[name], name=name).take(codes))
+        return table.set_axis(pd.MultiIndex.from_arrays(columns) if columns[1:] else columns[0])
 
     def determines(self, inner: str, outer: str) -> bool:
         """Say whether each level of `inner` occurs with one level of `outer` only."""

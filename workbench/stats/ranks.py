@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from workbench.stats.exact_ranks import friedman_p
 from workbench.stats.observations import Observations
 
 
@@ -35,6 +36,14 @@ def friedman(values: np.ndarray, alpha: float = 0.05) -> Friedman:
     return Friedman(statistic, p, ranks.mean(axis=0), stats.t.isf(alpha, df) * error)
 
 
+def friedman_test(values: np.ndarray) -> Friedman:
+    """The same, with a p-value that also holds for few blocks and many ties."""
+    # Rounding restores ties that the order of summation has broken.
+    values = np.round(values / (np.abs(values).max() or 1), 12)
+    test = friedman(values)
+    return test._replace(p=friedman_p(stats.rankdata(values, axis=1), float(test.p)))
+
+
 def rank_tests(
     data: Observations, factors: Sequence[str], block: np.ndarray | None
 ) -> pd.DataFrame:
@@ -52,8 +61,7 @@ def rank_tests(
         matched = frame.pivot_table("value", ["block", "cell"], "level").dropna()
         table = matched.groupby("block").mean() if len(matched) else table.dropna()
         if len(table) > 1:
-            # Rounding restores ties that the order of summation has broken.
-            statistic, p, ranks, _ = friedman(np.round(table.to_numpy() / np.ptp(data.values), 12))
+            statistic, p, ranks, _ = friedman_test(table.to_numpy())
             rows.append((factor, "Friedman", statistic, p, _ranked(data, factor, ranks)))
             continue
         if block is not None:

@@ -1,4 +1,4 @@
-"""Tests on a table with one row an instance: Greenhouse and Geisser's F, Holm, and power."""
+"""Tests on a table with one row an instance: Greenhouse and Geisser's F, Student's t, Holm."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, stats
 
-MOST_INSTANCES = 100_000
-_POWER = 0.8
+#: With fewer differences than this, Student's interval is too narrow if they are skewed.
+FEW_DIFFERENCES = 30
 #: Variation below this share of the data's own is rounding.
 _NEGLIGIBLE = 1e-20
 
 
 class FTest(NamedTuple):
-    """The degrees of freedom are uncorrected, and `p` is corrected by `epsilon`."""
+    """`p` is that of F on `epsilon` times each of the degrees of freedom."""
 
     df: int
-    df_error: int
+    df_error: float
     F: float
     epsilon: float
     p: float
@@ -78,19 +78,14 @@ def holm(p_values: Sequence[float] | np.ndarray) -> np.ndarray:
     return np.minimum(stepped, 1)[np.argsort(order)]
 
 
-def instances_needed(test: FTest, instances: int, alpha: float) -> int | None:
-    """Return how many give four chances in five of showing an effect of the size observed."""
-    if not test.F:
-        return None
-    if np.isinf(test.F):
-        return int(np.floor(1 - np.log2(alpha))) + 1
-    counts = np.unique(np.geomspace(instances + 1, MOST_INSTANCES, 400).round())
-    df = test.epsilon * test.df
-    df_error = df * (counts - 1)
-    critical = stats.f.isf(alpha, df, df_error)
-    power = stats.ncf.sf(critical, df, df_error, df * test.F * counts / instances)
-    enough = counts[power >= _POWER]
-    return int(float(f"{enough[0]:.2g}")) if len(enough) else None
+def holm_levels(p_values: np.ndarray, alpha: float) -> np.ndarray:
+    """Return the level against which Holm's method holds each p-value.
+
+    The method stops at the first that it does not reject, and that level stands for the rest.
+    """
+    rejected = int((holm(p_values) < alpha).sum())
+    steps = np.minimum(np.argsort(np.argsort(p_values)), rejected)
+    return alpha / (len(p_values) - steps)
 
 
 class MeanDifference(NamedTuple):

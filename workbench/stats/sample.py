@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.markup import counted
 from workbench.stats.observations import Observations, group_means, number_combinations
 
 
@@ -17,11 +18,19 @@ class LevelMeans(NamedTuple):
     values: np.ndarray
 
 
+def _variant_numbers(labels: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    """Number from 0 the different `labels` that occur in each of `kinds`, and return each row's."""
+    pairs = number_combinations([kinds, labels])
+    first = np.full(kinds.max() + 1, pairs.max())
+    np.minimum.at(first, kinds, pairs)
+    return pairs - first[kinds]
+
+
 class Sample:
     """Observations whose instances were drawn from a larger family.
 
     `instance` numbers each row's instance from 0. Where one has several variants that no factor
-    tells apart, as a graph has cycle times, `variant` numbers those.
+    tells apart, as a graph has cycle times, `variant` numbers those. `unit` says what was drawn.
     """
 
     def __init__(
@@ -30,7 +39,9 @@ class Sample:
         factors: Sequence[str],
         instance: np.ndarray,
         variant: np.ndarray | None = None,
+        unit: str = "instance",
     ) -> None:
+        self.unit = unit
         self.data = data
         self.instance = instance
         self.size = int(instance.max()) + 1
@@ -48,6 +59,10 @@ class Sample:
         self._codes = {name: data.codes[name][rows] for name in self.within}
         self._setting = number_combinations([np.zeros_like(rows), *self._codes.values()])
         self._means: dict[tuple[str, ...], LevelMeans] = {}
+
+    @property
+    def size_text(self) -> str:
+        return counted(self.size, self.unit)
 
     def level_of(self, factor: str) -> np.ndarray:
         """Return each instance's level of a factor that describes instances."""
@@ -123,3 +138,15 @@ class Sample:
 
 def _varies(codes: np.ndarray, instance: np.ndarray) -> bool:
     return bool(number_combinations([instance, codes]).max() > instance.max())
+
+
+def sample_of(
+    data: Observations, factors: Sequence[str], instances: np.ndarray, graphs: np.ndarray
+) -> Sample:
+    """Return the sample whose independent units are the graphs that the instances share."""
+    if graphs.max() == instances.max():
+        return Sample(data, factors, graphs)
+    # Instances of one graph that a factor tells apart are that factor's levels, and no variants.
+    describing = [data.codes[name] for name in factors if not _varies(data.codes[name], instances)]
+    variants = _variant_numbers(instances, number_combinations([graphs, *describing]))
+    return Sample(data, factors, graphs, variants, "graph")

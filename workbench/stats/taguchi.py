@@ -35,23 +35,25 @@ def signal_to_noise(data: Observations, factors: Sequence[str], goal: Goal) -> S
     groups = values.groupby([data.codes[name] for name in factors])
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = groups.agg(lambda own: _ratio(own.to_numpy(), goal))
-    settings = pd.DataFrame({"mean": groups.mean(), "S/N": ratios})
-    settings = data.with_level_names(settings, factors)
+    coded = pd.DataFrame({"mean": groups.mean(), "S/N": ratios})
     obstacle = _obstacle(values, ratios, goal)
     if obstacle:
         return SignalToNoise(goal, pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), obstacle)
     levels = []
     deltas = []
-    for name in factors:
-        means = settings.groupby(level=name, sort=False).mean().loc[data.levels[name]]
-        levels += [(name, level, *row) for level, row in means.iterrows()]
-        deltas.append((name, means["S/N"].idxmax(), np.ptp(means["S/N"].to_numpy())))
+    for position, name in enumerate(factors):
+        # Levels go by their codes, since pandas would take true and false for a mask.
+        means = coded.groupby(level=position).mean()
+        own = data.levels[name]
+        levels += [(name, own[code], *row) for code, row in means.iterrows()]
+        deltas.append((name, own[means["S/N"].idxmax()], np.ptp(means["S/N"].to_numpy())))
     by_factor = pd.DataFrame(deltas, columns=["factor", "best", "delta"], dtype=object)
     by_factor = by_factor.astype({"delta": float})
     by_factor["rank"] = by_factor["delta"].rank(ascending=False, method="min").astype(int)
     by_level = pd.DataFrame(levels, columns=["factor", "level", "mean", "S/N"], dtype=object)
     by_level = by_level.astype({"mean": float, "S/N": float})
-    return SignalToNoise(goal, settings.reset_index(allow_duplicates=True), by_level, by_factor)
+    settings = data.with_level_names(coded, factors).reset_index(allow_duplicates=True)
+    return SignalToNoise(goal, settings, by_level, by_factor)
 
 
 def _ratio(values: np.ndarray, goal: Goal) -> float:

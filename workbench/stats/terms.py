@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from workbench.errors import InputError
+from workbench.stats.centre_points import CURVATURE, CentrePoints, linear_contrast
 from workbench.stats.observations import Observations
 
 MAX_COLUMNS = 3000
@@ -63,10 +64,15 @@ def model_terms(
     return terms
 
 
-def term_columns(data: Observations, terms: Sequence[Term]) -> list[sparse.csr_array]:
-    """Return each term's columns of the design matrix."""
+def term_columns(
+    data: Observations, terms: Sequence[Term], centre: CentrePoints | None = None
+) -> list[sparse.csr_array]:
+    """Return each term's columns of the design matrix. A factor with a centre has one."""
     blocks: list[sparse.csr_array] = []
     for term in terms:
+        if centre and term.name == CURVATURE:
+            blocks.append(sparse.csr_array(centre.rows[:, None].astype(float)))
+            continue
         if len(term.factors) == 1 and len(term.reach) > 1:
             outer = [b for b, other in zip(blocks, terms, strict=False) if term.contains(other)]
             blocks.append(_nested_columns(data.codes[term.factors[0]], outer))
@@ -76,8 +82,11 @@ def term_columns(data: Observations, terms: Sequence[Term]) -> list[sparse.csr_a
         for name in term.factors:
             size = len(data.levels[name])
             cell = cell * size + data.codes[name]
-            sum_coded = sparse.vstack([sparse.eye_array(size - 1), -np.ones((1, size - 1))])
-            contrast = sparse.kron(contrast, sum_coded, format="csr")
+            if centre and name in centre.factors:
+                own = sparse.csr_array(linear_contrast(data.levels[name]))
+            else:
+                own = sparse.vstack([sparse.eye_array(size - 1), -np.ones((1, size - 1))])
+            contrast = sparse.csr_array(sparse.kron(contrast, own, format="csr"))
         blocks.append(contrast[cell])
     return blocks
 

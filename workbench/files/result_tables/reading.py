@@ -1,65 +1,145 @@
-"""Tidy tables of results, read with the same tolerance as task tables."""
+"""The one reader of tables of results, with the same tolerance as for task tables."""
 
-import re
-import warnings
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown, unknown
+from workbench.errors import InputError, listing, refuse_unknown, unknown
 from workbench.files.exports import unguard
-from workbench.files.sheets.grid import (
-    Row,
-    Sheet,
-    cell_text,
-    header_position,
-    read_sheets,
-    refuse_overflow,
+from workbench.files.result_tables.cells import (
+    bare_result,
+    is_no_result,
+    is_number,
+    is_text,
+    label,
 )
-from workbench.files.sheets.numbers import MISSING, column_numbers
+from workbench.files.result_tables.comments import read_without_comments
+from workbench.files.result_tables.header import Header, find_header, holds_units
+from workbench.files.sheets.grid import HEADER_SEARCH_ROWS, Row, Sheet, refuse_overflow
+from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
 from workbench.files.task_tables.totals import SUMMARY, TOTAL
+from workbench.markup import counted
 
 
-def read_result_table(
-    path: str | Path,
-    responses: Sequence[str],
-    factors: Sequence[str],
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> pd.DataFrame:
-    """Return the named columns, and the others as text, indexed by their rows in the file."""
-    wanted = {_folded(name) for name in (*responses, *factors)}
+class ResultFile:
+    """A table's columns by name, indexed by their rows in the file.
 
-    def is_header(text: str) -> bool:
-        return _folded(text) in wanted
+    `named` are the columns that the user has asked for, which help to find the sheet and header.
+    """
 
-    with naming(path):
-        page = _choose(read_sheets(read_bytes(Path(path)), is_header, encoding), sheet, wanted)
-        position = header_position(page, is_header)
-        header = page.rows[position]
-        rows = [row for row in page.rows[position + 1 :] if row.cells != header.cells]
-        places = {name: _column(header, name) for name in (*responses, *factors)}
-        for row in rows:
-            refuse_overflow(row, header, page)
-        columns: dict[str, list[Any]] = {
-            name: _levels(rows, places[name], name, page, decimal) for name in factors
-        }
-        for name in responses:
-            columns[name] = column_numbers(rows, places[name], name, page.delimiter, decimal)
-    for column, name in enumerate(map(cell_text, header.cells)):
-        if column not in places.values():
-            texts = [cell_text(row.at(column)) or None for row in rows]
-            columns.setdefault(name or f"column {column + 1}", texts)
-    return pd.DataFrame(columns, index=[row.number for row in rows])
+    def __init__(
+        self,
+        path: str | Path,
+        named: Sequence[str] = (),
+        sheet: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> None:
+        wanted = set(map(_folded, named))
+
+        def is_named(text: str) -> bool:
+            return _folded(text) in wanted
+
+        sheets, comments = read_without_comments(read_bytes(Path(path)), is_named, encoding)
+        page = _choose(sheets, sheet, wanted)
+        header = find_header(page, is_named)
+        self._page = page
+        self._decimal = decimal
+        self._marks: Counter[str] = Counter()
+        self._spread = ""
+        self._rows, notes = _body(page, header)
+        self.names = [
+            " ".join(filter(None, parts)) or f"column {number}"
+            for number, parts in enumerate(header.names, 1)
+        ]
+        #: The two parts of each name that a header of two rows gives.
+        self.parts = {n: own for n, own in zip(self.names, header.names, strict=True) if own[0]}
+        self.has_header = bool(header.rows)
+        self._remarks = _layout_remarks(page, header, sorted([*comments, *notes]), len(sheets))
+
+    def column_named(self, name: str) -> str:
+        """Return the header that a name stands for; case, spaces and an upper row may differ."""
+        found = [own for own in self.names if own == name]
+        found = found or [own for own in self.names if _folded(own) == _folded(name)]
+        found = found or [own for own, (_, lower) in self.parts.items() if lower == name]
+        if not found:
+            raise unknown("column", name, self.names)
+        if len(set(found)) > 1:
+            raise InputError(f"'{name}' could be any of the columns {listing(found)}; name one")
+        if len(found) > 1:
+            raise InputError(f"the header has two columns named '{name}'; rename one")
+        return found[0]
+
+    def texts(self) -> pd.DataFrame:
+        """Return every column as text."""
+        columns: dict[str, list[str | None]] = {}
+        for position, name in enumerate(self.names):
+            columns.setdefault(name, [label(row.at(position)) or None for row in self._rows])
+        return pd.DataFrame(columns, index=[row.number for row in self._rows])
+
+    def holds_numbers(self, name: str) -> bool:
+        """Say whether most of a column's cells are numbers, or all say that there is no result."""
+        position = self.names.index(name)
+        cells = [row.at(position) for row in self._rows if row.at(position) != ""]
+        results = [cell for cell in cells if not is_no_result(cell)]
+        return 2 * sum(map(is_number, results)) > len(results) or bool(cells and not results)
+
+    def numbers(self, name: str) -> pd.Series:
+        """Return a column of results, with NaN where there is none. `remarks` will say how."""
+        position = self.names.index(self.column_named(name))
+        for cell in (row.at(position) for row in self._rows):
+            value, spread = bare_result(cell)
+            if cell != "" and value == "":
+                self._marks[str(cell)] += 1
+            if spread and not self._spread:
+                self._spread = f"In a cell such as {cell}, the first number is the result."
+        return self.peek(name)
+
+    def peek(self, name: str) -> pd.Series:
+        """The same without remarks, for a column that may not be used."""
+        position = self.names.index(self.column_named(name))
+        bare = [Row(row.number, [bare_result(row.at(position))[0]]) for row in self._rows]
+        values = column_numbers(bare, 0, name, self._page.delimiter, self._decimal)
+        return pd.Series(values, [row.number for row in self._rows], float, name)
+
+    def levels(self, name: str) -> list[object]:
+        """Return numbers if all levels are numbers. "none" and "NA" are levels like any other."""
+        position = self.names.index(self.column_named(name))
+        texts = [label(row.at(position)) for row in self._rows]
+        samples = dict(zip(texts, self._rows, strict=True))
+        samples.pop("", None)
+        # A word such as "Average" must not turn the other levels into text.
+        words = {text: text for text in samples if TOTAL.fullmatch(text) or SUMMARY.fullmatch(text)}
+        rows = {text: row for text, row in samples.items() if text not in words}
+        delimiter = self._page.delimiter
+        try:
+            numbers = column_numbers(list(rows.values()), position, name, delimiter, self._decimal)
+        except InputError:
+            numbers = [None]
+        fractions = [number for number in numbers if number and number % 1]
+        # Versions such as 1.1 and 1.10 are different levels.
+        if None not in numbers and len(set(fractions)) == len(fractions):
+            return list(map((words | dict(zip(rows, numbers, strict=True))).get, texts))
+        return [text or None for text in texts]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What had to be interpreted so far, in sentences."""
+        remarks = [*self._remarks, *filter(None, [self._spread])]
+        if self._marks:
+            marks = listing(f'"{mark}"' for mark in self._marks)
+            remarks.append(
+                f"Read as no result: {marks}, in {counted(self._marks.total(), 'cell')}."
+            )
+        return remarks
 
 
 def _folded(text: str) -> str:
-    return " ".join(unguard(text).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", unguard(text)).casefold().split())
 
 
 def _choose(sheets: list[Sheet], name: str | None, wanted: set[str]) -> Sheet:
@@ -71,88 +151,47 @@ def _choose(sheets: list[Sheet], name: str | None, wanted: set[str]) -> Sheet:
     fitting = [
         sheet
         for sheet in sheets
-        if any(wanted <= {_folded(cell_text(c)) for c in row.cells} for row in sheet.rows[:50])
+        if any(
+            wanted <= {_folded(label(cell)) for cell in row.cells} and len(row.cells) > 1
+            for row in sheet.rows[:HEADER_SEARCH_ROWS]
+        )
     ]
     if len(fitting) > 1:
         rivals = listing(f"'{sheet.name}'" for sheet in fitting)
-        raise InputError(f"the sheets {rivals} all have these columns; choose one with --sheet")
+        raise InputError(f"the sheets {rivals} could all hold the results; choose one with --sheet")
     return (fitting or sheets)[0]
 
 
-def _column(header: Row, name: str) -> int:
-    names = [cell_text(cell) for cell in header.cells]
-    found = [k for k, text in enumerate(names) if text == name]
-    found = found or [k for k, text in enumerate(names) if _folded(text) == _folded(name)]
-    if not found:
-        raise unknown("column", name, filter(None, names))
-    if len(found) > 1:
-        raise InputError(f"row {header.number} has two columns named '{name}'; rename one")
-    return found[0]
+def _body(page: Sheet, header: Header) -> tuple[list[Row], list[int]]:
+    """Return the rows of results, and the numbers of those that are only a note or a heading."""
+    whole = Row(0, [""] * len(header.names))
+    repeats = [row.cells for row in header.rows]
+    rows: list[Row] = []
+    notes = []
+    for row in page.rows[header.below :]:
+        filled = {cell for cell in row.cells if cell != ""}
+        text = str(row.cells[0])
+        is_prose = " " in text and not text[-1].isdigit() and is_text(text)
+        is_note = len(whole.cells) > 1 and filled == {text} and (is_prose or text[0] in "*†‡#")
+        if is_note or (not rows and holds_units(row)):
+            notes.append(row.number)
+        elif row.cells not in repeats:
+            refuse_overflow(row, whole, page)
+            rows.append(row)
+    return rows, notes
 
 
-def _levels(
-    rows: list[Row], column: int, name: str, sheet: Sheet, decimal: str | None
-) -> list[Any]:
-    """Return numbers if all levels are numbers. "none" and "NA" are levels like any other."""
-    texts = [unguard(cell_text(row.at(column))) for row in rows]
-    samples = dict(zip(texts, rows, strict=True))
-    samples.pop("", None)
-    # A word such as "Average" must not turn the other levels into text.
-    words = {text: text for text in samples if TOTAL.fullmatch(text) or SUMMARY.fullmatch(text)}
-    samples = {text: row for text, row in samples.items() if text not in words}
-    try:
-        numbers = column_numbers(list(samples.values()), column, name, sheet.delimiter, decimal)
-    except InputError:
-        numbers = [None]
-    fractions = [number for number in numbers if number and number % 1]
-    # Versions such as 1.1 and 1.10 are different levels.
-    if None not in numbers and len(set(fractions)) == len(fractions):
-        return list(map((words | dict(zip(samples, numbers, strict=True))).get, texts))
-    if len({text.casefold() for text in samples}) < len(samples):
-        message = f"'{name}' has levels that differ only in letter case; they count as different"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return [text or None for text in texts]
-
-
-def read_whole_table(
-    path: str | Path,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> pd.DataFrame:
-    """Return every column, as numbers if most of its cells are, indexed by the file's rows."""
-    with naming(path):
-        sheets = read_sheets(read_bytes(Path(path)), lambda _: False, encoding)
-        page = _choose(sheets, sheet, set())
-        position = header_position(page, lambda _: False)
-        header = page.rows[position]
-        rows = [row for row in page.rows[position + 1 :] if row.cells != header.cells]
-        for row in rows:
-            refuse_overflow(row, header, page)
-        names = [
-            unguard(cell_text(cell)) or f"column {k}" for k, cell in enumerate(header.cells, 1)
-        ]
-        for name in names:
-            if names.count(name) > 1:
-                raise InputError(
-                    f"row {header.number} has two columns named '{name}'. A header of two rows "
-                    "is not read; give each column one name, such as 'GA' or 'GA best'"
-                )
-        columns = {name: _any_column(rows, k, name, page, decimal) for k, name in enumerate(names)}
-    return pd.DataFrame(columns, index=[row.number for row in rows])
-
-
-def _any_column(
-    rows: list[Row], column: int, name: str, sheet: Sheet, decimal: str | None
-) -> list[Any]:
-    """The first column names things. In the others a star, which marks an optimum, is dropped."""
-    cells = [row.at(column) for row in rows]
-    texts = [text for text in map(cell_text, cells) if text.lower() not in MISSING]
-    numbers = sum(
-        bool(re.fullmatch(r"[-−+]?[\d.,' ]+(e[-+]?\d+)? ?[*%]?", text.lower())) for text in texts
-    )
-    if not column or 2 * numbers <= len(texts):
-        return _levels(rows, column, name, sheet, decimal)
-    bare = [cell.rstrip("*") if isinstance(cell, str) else cell for cell in cells]
-    alone = [Row(row.number, [cell]) for row, cell in zip(rows, bare, strict=True)]
-    return list(column_numbers(alone, 0, name, sheet.delimiter, decimal))
+def _layout_remarks(page: Sheet, header: Header, notes: list[int], sheets: int) -> list[str]:
+    remarks = [f"The sheet is '{page.name}'."] if sheets > 1 else []
+    if not header.rows:
+        remarks.append(
+            f"Row {page.rows[header.below].number} holds numbers, so the table has no header, and "
+            "its columns are named by their positions."
+        )
+    elif len(header.rows) > 1:
+        remarks.append(f"The header is in rows {listing(row.number for row in header.rows)}.")
+    titles = [row.number for row in page.rows[: header.below - len(header.rows)]]
+    if skipped := sorted([*titles, *notes]):
+        rows = "row" if len(skipped) == 1 else "rows"
+        remarks.append(f"Skipped as titles, comments or notes: {rows} {listing(skipped, 6)}.")
+    return remarks

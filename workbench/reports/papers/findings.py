@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy import stats
 
 from workbench.errors import InputError, listing
 from workbench.reports.printed import printed
+from workbench.stats.exact_ranks import wilcoxon_p
 from workbench.study import StudyResults
 
 
@@ -81,5 +81,4 @@ def row_names(rows: pd.DataFrame) -> pd.Series:
 
 def paired_p(differences: pd.Series) -> float:
     """Return the two-sided p of Wilcoxon's signed-rank test."""
-    differences = differences.round(12)
-    return float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
+    return wilcoxon_p(differences.round(12).to_numpy(float))

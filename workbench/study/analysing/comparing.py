@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.exports import export_table
 from workbench.resources import shipped
-from workbench.study.analysing.contest_tables import Wide, read_runs
 from workbench.study.analysing.notebooks import write_report
-from workbench.study.analysing.tables import Conditions, parse_conditions, selected
+from workbench.study.analysing.tables import Conditions, opened_if_a_study, parse_conditions
 from workbench.study.storing.results import StudyResults
+from workbench.unstated import ALPHA, Unstated
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from workbench.stats.contest import Contest
 
 
@@ -28,11 +30,14 @@ def compare(
     group: str | None = None,
     reference: str | None = None,
     seconds: str | None = None,
-    alpha: float = 0.05,
+    alpha: float = ALPHA,
     out: str | Path | None = None,
+    graph: str | None = None,
+    control: str | None = None,
+    missing: str | None = None,
     **reading: Any,
 ) -> "Contest":
-    """Compare algorithms on a DataFrame, a file, or a study's results.
+    """Compare algorithms on a DataFrame, a file, or a study's results or folder.
 
     Parameters
     ----------
@@ -40,77 +45,96 @@ def compare(
         The columns that identify an instance; by default the one named so, or the first of text.
     algorithm, response
         The columns of a long table. Without them, each column of numbers is an algorithm.
+        `algorithm` alone says that each row is one, and `response` alone picks one of each
+        algorithm's several columns, such as "Best".
     algorithms
-        The columns of a wide table to compare, if not all.
+        The algorithms to compare, if not all.
     group, reference, seconds
         The columns of an instance's size or family, its best known value, and a run's time.
         The last two are also found by their usual names.
+    graph
+        A column whose rows count as one independent unit in ranks and tests.
+    control
+        The algorithm to test against each of the others, in place of all pairs.
+    missing
+        "skip" leaves out runs without a result, and "worst" ranks them last. The first is the
+        default for tables, and the second for studies.
     out
         A folder for the report, with its tables and figures.
     **reading
         `sheet`, `encoding` and `decimal`, for files.
     """
+    from workbench.files.result_tables import words
+    from workbench.files.result_tables.sources import open_results
+    from workbench.stats.analysis import factor_names
     from workbench.stats.contest import Contest
+    from workbench.study.analysing.contest_tables import Roles, RunsReader
+    from workbench.study.analysing.study_as_table import as_long_table
 
     refuse_unknown("option", reading, ["sheet", "encoding", "decimal"])
     if not 0 < alpha < 1:
         raise InputError(f"alpha must be between 0 and 1, not {alpha}")
-    if isinstance(table, StudyResults):
-        contest = study_contest(table, response, group, where)
-    else:
-        if (algorithm is None) != (response is None):
-            raise InputError("a long table needs both --algorithm and --response; a wide, neither")
-        if (algorithm and algorithms) or (seconds and not algorithm):
-            raise InputError("--seconds is for long tables, and --algorithms for wide ones")
-        extras = {"group": group, "reference": reference, "seconds": seconds}
-        runs = read_runs(
-            table, instance, algorithm or Wide(algorithms), response, extras, where, reading
+    roles = Roles(
+        instance=factor_names(instance or []),
+        algorithm=algorithm,
+        response=response,
+        algorithms=factor_names(algorithms or []),
+        conditions=parse_conditions(where),
+        graph=graph,
+        group=group,
+        reference=reference,
+        seconds=seconds,
+    )
+    source = opened_if_a_study(table)
+    study = source if isinstance(source, StudyResults) else None
+    remarks: list[str] = []
+    if study:
+        options = study.specification.report
+        source, maximise, remarks = as_long_table(study, roles, maximise)
+        alpha = options.alpha if isinstance(alpha, Unstated) else alpha
+        is_as_designed = not (algorithm or algorithms or where)
+        control = control or (options.control if is_as_designed else None)
+    with naming(source if isinstance(source, str | Path) else None):
+        reader = RunsReader(open_results(source, [*roles.named, *roles.algorithms], reading), roles)
+        # A study has a row for each run that it made. A table may have none for one that failed.
+        runs = reader.runs if study else _with_absent_runs(reader.runs)
+        is_relative = bool(words.RELATIVE.fullmatch(reader.response))
+        contest = Contest(
+            runs.drop(columns="graph", errors="ignore"),
+            reader.response,
+            maximise,
+            float(alpha),
+            dict(zip(runs["instance"], runs["graph"], strict=True)) if "graph" in runs else None,
+            control=None if control is None else str(control),
+            missing=missing or ("worst" if study else "skip"),
+            is_relative=is_relative and not maximise and not roles.reference,
+            read=[*reader.read, *remarks],
         )
-        with naming(table if isinstance(table, str | Path) else None):
-            contest = Contest(runs, response or "value", maximise, alpha)
     if out:
         _write(contest, Path(out).expanduser().resolve())
     return contest
 
 
-def study_contest(
-    results: StudyResults,
-    response: str | None = None,
-    group: str | None = None,
-    where: Conditions = None,
-) -> "Contest":
-    """Each setting is an algorithm. Instances are grouped by `group`, or else by their size."""
+def _with_absent_runs(runs: "pd.DataFrame") -> "pd.DataFrame":
+    """Add a run without a result wherever an algorithm has no row for an instance."""
     import pandas as pd
 
-    from workbench.stats.contest import Contest
-    from workbench.study.analysing.models import setting_names
-
-    options = results.specification.report
-    response = response or results.response
-    maximise = response == "efficiency" or (response == options.response and options.maximise)
-    if response.removeprefix("result_") in ("rpd", "deviation"):
-        response = "objective"
-    table = selected(results.with_measure(response), parse_conditions(where))
-    refuse_unknown("column", filter(None, [response, group]), table.columns)
-    runs = pd.DataFrame({"instance": table["instance"], "value": table[response].astype(float)})
-    factors = [name for name in results.solver_factors if table[name].nunique(dropna=False) > 1]
-    runs["algorithm"] = list(setting_names(table[factors])) if factors else "the solver"
-    runs["seconds"] = table["seconds"]
-    if response == "objective":
-        runs["reference"] = table["instance"].map(results.best_known).astype(float)
-    groups = table[group] if group else table["instance"].map(results.sizes)
-    if 1 < groups.nunique() < table["instance"].nunique():
-        runs["group"] = groups
-    contest = Contest(runs, response, maximise, options.alpha, results.graphs)
-    contest.group_name = group or "tasks"
-    return contest
+    about = [name for name in runs if name not in ("algorithm", "value", "seconds")]
+    instances = runs[about].drop_duplicates("instance")
+    cells = instances.merge(runs[["algorithm"]].drop_duplicates(), how="cross")
+    keys = ["instance", "algorithm"]
+    is_absent = ~pd.MultiIndex.from_frame(cells[keys]).isin(pd.MultiIndex.from_frame(runs[keys]))
+    whole = pd.concat([runs, cells[is_absent]], ignore_index=True) if is_absent.any() else runs
+    whole.attrs = runs.attrs
+    return whole
 
 
 def _write(contest: "Contest", folder: Path) -> None:
     """The report reads a clean copy, so the folder alone is enough to rerun it."""
-    runs = contest.runs.drop(columns=["base", "rpd"])
-    export_table(runs.assign(graph=runs["instance"].map(contest.units)), folder / "runs.csv")
-    options = {"response": contest.response, "maximise": contest.maximise, "alpha": contest.alpha}
-    options["group"] = contest.group_name
+    runs = contest.all_runs
+    graphs = runs["instance"].map(contest.units).fillna(runs["instance"])
+    export_table(runs.assign(graph=graphs), folder / "runs.csv")
+    names = ("response", "maximise", "alpha", "control", "missing", "is_relative", "read")
+    options = {name: getattr(contest, name) for name in names} | {"group": contest.group_name}
     parameters = {"table": str(folder / "runs.csv"), "out": str(folder), "options": options}
     write_report(shipped("notebooks") / "algorithms.ipynb", parameters, folder, "Comparison")

@@ -25,7 +25,7 @@ class _OverRanges(Verdicts):
     def surface(self) -> Surface | None:
         """The quadratic fit; None, with an `obstacle`, if the runs allow none."""
         # Instances of one graph are averaged, as they are one unit of the tests.
-        runs = self.runs.assign(instance=self.runs["instance"].map(self.results.graphs))
+        runs = self.runs.assign(instance=self.runs["instance"].map(self.results.units))
         try:
             if not self.ranges:
                 raise InputError("no range has runs with a result at two or more values")
@@ -71,8 +71,9 @@ class TuningVerdicts(_OverRanges):
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        """One row a trial, in order. One that lacks a result anywhere has no mean."""
-        groups = self.labelled.groupby("trial")
+        """One row a trial, in order. One that fails where another succeeds has no mean."""
+        solved = self.labelled["instance"].isin(self.runs["instance"])
+        groups = self.labelled[solved if solved.any() else ~solved].groupby("trial")
         table = groups[self.factors].first()
         means = groups[self.response].agg(lambda values: values.mean(skipna=False))
         return table.assign(**{f"mean {self.response}": means}).reset_index()
@@ -89,5 +90,7 @@ class TuningVerdicts(_OverRanges):
             means.groupby(trials[name], observed=True).transform("mean").var() for name in lists
         ]
         table = pd.DataFrame({"factor": lists, "importance %": spreads}, dtype=object)
-        table["importance %"] = 100 * table["importance %"].astype(float) / (means.var() or 1)
+        # The lists of a tuning are correlated, and must not claim the same variation twice.
+        whole = max(means.var(), sum(spreads)) or 1
+        table["importance %"] = 100 * table["importance %"].astype(float) / whole
         return table.sort_values("importance %", ascending=False, ignore_index=True)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.errors import InputError
 from workbench.files.exports import export_table
-from workbench.markup import show
+from workbench.markup import setting_name
 from workbench.study.storing.results import StudyResults
 
 if TYPE_CHECKING:
@@ -59,13 +59,8 @@ def is_confounded(results: StudyResults) -> bool:
 def setting_names(levels: "pd.DataFrame") -> "pd.Categorical":
     import pandas as pd
 
-    names = list(map(_setting_name, levels.to_dict("records")))
+    names = list(map(setting_name, levels.to_dict("records")))
     return pd.Categorical(names, list(dict.fromkeys(names)))
-
-
-def _setting_name(levels: dict[str, Any]) -> str:
-    given = {key: level for key, level in levels.items() if level is not None and level == level}
-    return " ".join(str(v) if key == "solver" else f"{key}={show(v)}" for key, v in given.items())
 
 
 def analyse_study(results: StudyResults, block: bool, compare: str | None = None) -> "Analysis":

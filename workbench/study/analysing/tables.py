@@ -1,14 +1,17 @@
 """`analyse` for files and DataFrames alike, with a report on request."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.files.exports import export_table
+from workbench.markup import counted
 from workbench.resources import shipped
 from workbench.study.analysing.notebooks import write_report
-from workbench.study.storing.results import StudyResults
+from workbench.study.storing.results import StudyResults, load_results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +34,7 @@ def analyse(
     numeric: Sequence[str] | str | None = None,
     **options: Any,
 ) -> Any:
-    """Analyse a DataFrame, a CSV or XLSX file, or a study's results.
+    """Analyse a DataFrame, a CSV or XLSX file, or a study's results or folder.
 
     With `out`, write a report into that folder. `where` keeps some rows, as in
     `{"metric": "gap"}`. `sheet`, `encoding` and `decimal` are for files; the other options are
@@ -42,16 +45,21 @@ def analyse(
     from workbench.stats.analysis import factor_names
 
     factors = factor_names(factors)
+    source = opened_if_a_study(table)
+    if isinstance(source, StudyResults):
+        source = _rows_of_a_study(source, response, options)
     identifying = factor_names(options.get("instance") or [])
-    identifying += [options["block"]] if options.get("block") else []
-    source = table if isinstance(table, str | Path) else None
+    identifying += filter(None, [options.get("graph"), options.get("block")])
+    identifying = list(dict.fromkeys(identifying))
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-    table = observations(table, response, factors, identifying, where, reading)
-    with naming(source):
+    with naming(source if isinstance(source, str | Path) else None):
+        table = observations(source, response, factors, identifying, where, reading)
+        read = table.attrs["read"]
         if numeric:
             analysis: Any = _surface(table, response, factors, factor_names(numeric), options)
+            analysis.read = read
         else:
-            analysis = stats.analyse(table, response, factors, **options)
+            analysis = replace(stats.analyse(table, response, factors, **options), read=read)
     if out:
         folder = Path(out).expanduser().resolve()
         # The report reads a clean copy, so the folder alone is enough to rerun it.
@@ -71,6 +79,21 @@ def analyse(
     return analysis
 
 
+def _rows_of_a_study(
+    results: StudyResults, response: str, options: dict[str, Any]
+) -> "pd.DataFrame":
+    """Return a study's table. Its instances count as its own tests count them."""
+    table = results.with_measure(response)
+    if "graph" in table:
+        return table
+    is_by_instance = options.get("instance") in ("instance", ["instance"])
+    if is_by_instance and not options.get("graph") and results.unit_name == "graph":
+        options["graph"] = "graph"
+    if options.get("graph") == "graph":
+        return table.assign(graph=table["instance"].map(results.graphs))
+    return table
+
+
 def _surface(
     table: "pd.DataFrame",
     response: str,
@@ -84,12 +107,14 @@ def _surface(
     usual = {"ss_type": 2, "test": "duncan"}
     for name, value in options.items():
         if (
-            name not in ("instance", "block", "alpha", "maximise")
+            name not in ("instance", "graph", "block", "alpha", "maximise")
             and value
             and value != usual.get(name)
         ):
             raise InputError(f"--{name.replace('_', '-')} does not apply with --numeric")
-    instance = factor_names(options.get("instance") or [])
+    # The instances of one graph are averaged, as they are one unit of the tests.
+    graph = options.get("graph")
+    instance = [graph] if graph else factor_names(options.get("instance") or [])
     return Surface(
         table,
         response,
@@ -102,48 +127,62 @@ def _surface(
     )
 
 
+def opened_if_a_study(table: Any) -> Any:
+    """Return the results in a study's folder, and anything else as it is."""
+    is_folder = isinstance(table, str | Path) and Path(table).is_dir()
+    return load_results(table) if is_folder else table
+
+
 def observations(
-    table: Any,
+    source: Any,
     response: str,
     factors: Sequence[str],
     identifying: Sequence[str],
     where: Conditions,
-    reading: Mapping[str, Any],
+    reading: Mapping[str, str | None],
 ) -> "pd.DataFrame":
-    """Return the rows to analyse from any source, without those that sum up others."""
-    import pandas as pd
-
-    from workbench.files.result_tables.reading import read_result_table
+    """Return the rows to analyse, without summaries. `attrs["read"]` says how they were read."""
+    from workbench.files.result_tables.labels import warn_of_near_duplicates
+    from workbench.files.result_tables.sources import open_results
     from workbench.files.result_tables.summary_rows import without_summaries
     from workbench.stats.analysis import factor_names
 
     conditions = parse_conditions(where)
-    if isinstance(table, StudyResults):
-        return selected(table.with_measure(response), conditions)
-    source = table if isinstance(table, str | Path) else None
-    if source:
-        named = list(dict.fromkeys([*factors, *identifying, *conditions]))
-        try:
-            table = read_result_table(source, [response], named, **reading)
-        except InputError:
-            if "," not in response:
-                raise
-            table = read_result_table(source, factor_names(response), named, **reading)
-    elif not isinstance(table, pd.DataFrame):
-        raise InputError(f"a table must be a file or a DataFrame, not {type(table).__name__}")
-    with naming(source):
-        table = selected(table.rename(columns=str), conditions)
-        if response not in table and "," in response:
-            replications = factor_names(response)
-            refuse_unknown("column", replications, table.columns)
-            others = [name for name in table if name not in replications]
-            table = table.melt(
-                others, replications, "replicate column", response, ignore_index=False
-            )
-        refuse_unknown("column", [response, *factors, *identifying], table.columns)
-        if table.columns.has_duplicates:
-            return table
-        return without_summaries(table, response, factors, identifying)
+    named = list(dict.fromkeys([*factors, *identifying, *conditions]))
+    table = open_results(source, [response, *factor_names(response), *named], reading)
+    responses = [response]
+    if "," in response and response.casefold() not in map(str.casefold, table.names):
+        responses = factor_names(response)
+    columns = {name: table.column_named(name) for name in (*responses, *named)}
+    rows = table.texts().drop(columns=[own for name, own in columns.items() if own not in columns])
+    for name in named:
+        rows[name] = table.levels(name)
+    for name in responses:
+        rows[name] = table.numbers(name)
+    rows = rows[list(dict.fromkeys([*named, *responses, *rows]))]
+    rows = without_summaries(selected(rows, conditions), responses, factors, identifying)
+    for name in dict.fromkeys([*factors, *identifying]):
+        warn_of_near_duplicates(rows[name])
+    if responses != [response]:
+        others = [name for name in rows if name not in responses]
+        rows = rows.melt(others, responses, "replicate column", response, ignore_index=False)
+    rows.attrs["read"] = (_what_was_read(rows, response, factors, identifying), *table.remarks)
+    return rows
+
+
+def _what_was_read(
+    rows: "pd.DataFrame", response: str, factors: Sequence[str], identifying: Sequence[str]
+) -> str:
+    usable = rows[rows[response].notna()]
+    levels = listing(
+        (f"'{name}' ({counted(usable[name].nunique(), 'level')})" for name in factors), 30
+    )
+    text = f"Read {counted(rows[response].count(), 'value')} of '{response}', by {levels}."
+    if identifying:
+        count = len(rows[list(identifying)].drop_duplicates())
+        names = listing(f"'{name}'" for name in identifying)
+        text += f" There are {count:,} different values of {names}."
+    return text
 
 
 def parse_conditions(where: Conditions) -> dict[str, list[Any]]:
@@ -171,8 +210,10 @@ def selected(table: "pd.DataFrame", conditions: dict[str, list[Any]]) -> "pd.Dat
 
 
 def _comparable(value: Any) -> float | str:
-    """Let the text "20" select the number 20."""
+    """Let the text "20" select the number 20, and "false" the truth value."""
+    if str(value).lower() in ("true", "false"):
+        return str(value).lower()
     try:
         return float(str(value).replace(",", "."))
     except ValueError:
-        return str(value)
+        return unicodedata.normalize("NFC", str(value))

@@ -8,14 +8,21 @@ import numpy as np
 import pandas as pd
 
 from workbench.errors import InputError
+from workbench.markup import setting_name, setting_text
 from workbench.stats.across import AcrossInstances
 from workbench.stats.observations import observe
-from workbench.stats.sample import Sample
+from workbench.stats.sample import sample_of
 from workbench.study.analysing.models import (
     instance_factors,
     is_confounded,
     labelled_runs,
     setting_names,
+)
+from workbench.study.analysing.recommendation import (
+    Levels,
+    Recommendation,
+    failed_runs,
+    recommend,
 )
 from workbench.study.storing.results import StudyResults
 
@@ -49,9 +56,9 @@ class Verdicts:
         except InputError as error:
             self.obstacle = str(error)
             return None
-        graphs = pd.factorize(self.runs["instance"].map(self.results.graphs))[0]
-        variants = self._variants(names)
-        sample = Sample(data, names, graphs, variants)
+        instances = pd.factorize(self.runs["instance"])[0]
+        units = pd.factorize(self.runs["instance"].map(self.results.units))[0]
+        sample = sample_of(data, names, instances, units)
         order = self.options.interactions
         return AcrossInstances(
             sample,
@@ -67,7 +74,7 @@ class Verdicts:
         if "dropped_after" in self.runs:
             return {}
         across = self.across
-        return {name: across.verdict(name) if across else "not shown" for name in self.factors}
+        return {f: "shown" if across and across.is_shown(f) else "not shown" for f in self.factors}
 
     @cached_property
     def steps(self) -> list[tuple[str, dict[str, Any]]]:
@@ -128,23 +135,78 @@ class Verdicts:
 
     @cached_property
     def runs_of_the_best(self) -> pd.DataFrame:
+        """The runs of the design's own choice, which may have been withdrawn."""
         levels = self.labelled[list(self.best)].astype(object)
         return self.labelled[levels.eq(pd.Series(self.best, dtype=object)).all(axis=1)]
 
     @property
-    def lacking(self) -> int:
-        """The runs of the best setting that have no result."""
-        return int(self.runs_of_the_best["objective"].isna().sum())
+    def is_unfinished(self) -> bool:
+        """Whether the best setting has runs that were never made."""
+        return bool((self.runs_of_the_best["status"] == "missing").any())
+
+    @cached_property
+    def first_choice(self) -> Levels:
+        """The design's choice, with a level for each of the solver factors; empty if none."""
+        settings = self.results.setting_levels
+        if self.runs.empty or len(settings) == 1:
+            return {}
+        # Where a factor has results at one level only, that level is taken.
+        own = self.runs_of_the_best[self.response].dropna()
+        row = own.index[0] if len(own) else self.runs.index[0]
+        levels = dict(settings[self.results.setting_number(row)])
+        for name in levels.keys() & self.best.keys():
+            level = _plain(self.best[name])
+            levels[name] = next((ran[name] for ran in settings if ran[name] == level), level)
+        return levels
+
+    @cached_property
+    def working_settings(self) -> list[Levels]:
+        """The settings that ran and never failed: most runs first, and then the best mean."""
+        numbers = self.results.setting_numbers
+        table = self.labelled[self.response].groupby(numbers).agg(["count", "mean"])
+        table = table[(table["count"] > 0) & ~self._failed.groupby(numbers).any()]
+        ranked = table.sort_values(["count", "mean"], ascending=[False, self.options.minimise])
+        return [self.results.setting_levels[number] for number in ranked.index]
+
+    @cached_property
+    def failing_settings(self) -> list[Levels]:
+        numbers = self.results.setting_numbers[self._failed].unique()
+        return [self.results.setting_levels[number] for number in numbers]
+
+    def rows_with(self, levels: Levels) -> pd.Series:
+        """Mark the runs of the settings that have these levels."""
+        settings = enumerate(self.results.setting_levels)
+        numbers = [k for k, own in settings if all(own[f] == v for f, v in levels.items())]
+        return self.results.setting_numbers.isin(numbers)
+
+    def failures(self, levels: Levels) -> int:
+        """Count a setting's failed runs. An instance that no setting solves does not count."""
+        return int((self._failed & self.rows_with(levels)).sum())
+
+    @cached_property
+    def _failed(self) -> pd.Series:
+        return failed_runs(self.results, self.response)
+
+    @cached_property
+    def recommendation(self) -> Recommendation:
+        return recommend(self, self.results.confirmation)
 
     @property
     def recommended(self) -> dict[str, Any]:
-        """The best setting by its columns in results.csv; empty if some of its runs failed."""
-        if not self.best or self.lacking:
-            return {}
-        if self.factors != ["setting"]:
-            return {name: _plain(level) for name, level in self.best.items()}
-        row = self.runs_of_the_best[self.results.solver_factors].iloc[0]
-        return {name: _plain(level) for name, level in row.dropna().items()}
+        """The recommended setting by its columns in results.csv; empty if there is none."""
+        return self.columns_of(self.recommendation.levels)
+
+    def columns_of(self, levels: Levels) -> dict[str, Any]:
+        """Keep the levels that tell a setting from the others. None stands for a default."""
+        if self.factors == ["setting"] and self.rows_with(levels).any():
+            return {name: level for name, level in levels.items() if level is not None}
+        settings = self.results.setting_levels
+        varying = [f for f in levels if any(own[f] != settings[0][f] for own in settings)]
+        return {name: levels[name] for name in varying}
+
+    def text_of(self, levels: Levels) -> str:
+        columns = self.columns_of(levels)
+        return setting_name(columns) if self.factors == ["setting"] else setting_text(columns)
 
     @cached_property
     def ties(self) -> list[str]:
@@ -159,18 +221,6 @@ class Verdicts:
             if table.groupby(self.factors, observed=True).ngroups < cells:
                 table["setting"] = setting_names(table[self.factors])
                 self.factors = ["setting"]
-
-    def _variants(self, names: list[str]) -> np.ndarray:
-        """Number the instances of a graph that have the same levels of the instances' factors."""
-        columns = [name for name in names if name not in self.factors]
-        instances = self.runs[["instance", *columns]].drop_duplicates("instance")
-        keys = [instances["instance"].map(self.results.graphs), *(instances[c] for c in columns)]
-        numbers = instances.groupby(keys, observed=True).cumcount()
-        return (
-            self.runs["instance"]
-            .map(dict(zip(instances["instance"], numbers, strict=True)))
-            .to_numpy()
-        )
 
     def _best_levels(self, group: tuple[str, ...], chosen: dict[str, Any]) -> dict[str, Any]:
         assert self.across

@@ -3,7 +3,9 @@
 from itertools import product
 from math import prod
 
-from workbench.errors import InputError
+import numpy as np
+
+from workbench.errors import InputError, listing
 from workbench.study.designing.fractional import fraction_rows
 from workbench.study.designing.orthogonal import orthogonal_rows
 from workbench.study.designing.ranges import Range
@@ -44,12 +46,36 @@ def _surface(
     points = surface_points(len(ranges), maker.study.surface.kind)
     if len(points) * prod(map(len, lists.values())) > _MOST_SETTINGS:
         raise InputError(f"the design has over {_MOST_SETTINGS:,} settings; fix some of its lists")
+    _refuse_too_few_points(ranges, points)
     distinct = {}
     for levels, point in product(product(*lists.values()), points):
         values = dict(zip(lists, levels, strict=True))
         values |= {key: ranges[key].at(coded) for key, coded in zip(ranges, point, strict=True)}
         distinct[canonical(values)] = values  # Rounding can merge two points.
     return list(map(maker.with_values, distinct.values()))
+
+
+def _refuse_too_few_points(ranges: dict[str, Range], points: np.ndarray) -> None:
+    """Rounding to whole numbers can merge so many points that no quadratic can be fitted."""
+    from workbench.stats.surface_terms import can_be_fitted, coefficient_count, quadratic_terms
+
+    values = [
+        [given.at(coded) for coded in points[:, k]] for k, given in enumerate(ranges.values())
+    ]
+    distinct = np.unique(np.array(values, float), axis=1)
+    coded = {}
+    for (key, given), own in zip(ranges.items(), distinct, strict=True):
+        scaled = np.log(own) if given.is_logarithmic else own
+        coded[key] = (scaled - scaled.mean()) / (np.ptp(scaled) or 1)
+    columns = quadratic_terms(coded, {})
+    if not can_be_fitted(columns):
+        whole = listing(key for key, given in ranges.items() if given.is_whole)
+        raise InputError(
+            f"rounding {whole} to whole numbers folds the design's {len(points)} points into "
+            f"{distinct.shape[1]}, and {distinct.shape[1]} settings cannot fix the quadratic's "
+            f"{coefficient_count(columns)} coefficients; widen those ranges, list their levels, "
+            "or choose another [response-surface] kind"
+        )
 
 
 def _try_the_extremes(

@@ -6,7 +6,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from workbench.errors import InputError, InputWarning
+from workbench.errors import InputError, InputWarning, refuse_unknown
+from workbench.markup import setting_name
 from workbench.study.designing.calibrated import with_calibrated_solvers
 from workbench.study.designing.choosing import first_settings
 from workbench.study.designing.settings import Setting, SettingMaker, count_settings
@@ -172,7 +173,19 @@ def build_design(study: Specification) -> Design:
         raise InputError("two [[solver]] tables cannot be told apart; give each a 'label'")
     if len(set(design.keys)) < len(design):
         raise InputError("two settings or instances make the very same runs; remove one")
+    _refuse_unknown_control(study, settings)
     return design
+
+
+def _refuse_unknown_control(study: Specification, settings: list[Setting]) -> None:
+    if study.report.control is None:
+        return
+    if study.head.design != "full" or len(settings) < 2:
+        raise InputError('[report] control needs several solvers, and design = "full"')
+    first = settings[0].factors
+    varying = [name for name in first if any(s.factors[name] != first[name] for s in settings)]
+    names = [setting_name({name: s.factors[name] for name in varying}) for s in settings]
+    refuse_unknown("[report] control", [study.report.control], names)
 
 
 def _refuse_large(runs: int, instances: int) -> None:

@@ -8,7 +8,12 @@ from workbench.search.lookup import find_solver, parameters_of
 from workbench.study.designing.ranges import Range, is_range, range_of
 from workbench.study.identity.package_code import Parts
 from workbench.study.identity.solver_code import code_of
-from workbench.study.running.own_solvers import Method, check_own_solver, split_command
+from workbench.study.running.own_solvers import (
+    Method,
+    check_own_solver,
+    declared_defaults,
+    split_command,
+)
 from workbench.study.specifying.grids import digest, grid, grid_size, varying_keys
 from workbench.study.specifying.problems import Problem
 from workbench.study.specifying.specification import Budget, Specification
@@ -153,16 +158,16 @@ def with_defaults(setting: Setting, problems: list[Problem]) -> Setting | None:
     method = setting.method._replace(
         parameters={name: value for name, value in given.items() if name not in setting.varied}
     )
-    defaults = {}
     if method.is_own:
         try:
             check_own_solver(method)
         except InputError:
             return None
+        defaults = declared_defaults(method)
     else:
         solver = find_solver(problems[0].kind, method.name)
         defaults = parameters_of(solver, method.parameters).model_dump()
-    levels = {column: defaults.get(name) for name, column in setting.varied.items()}
+    levels = {column: _level(defaults.get(name)) for name, column in setting.varied.items()}
     identities = {problem.name: _identity(method, problem) for problem in problems}
     return setting._replace(factors=setting.factors | levels, method=method, identities=identities)
 
@@ -219,18 +224,6 @@ def _budget(limits: dict[str, Any]) -> Budget:
         if all(key in limits for key in pair):
             raise InputError(f"[budget] takes either {pair[0]} or {pair[1]}, not both")
     return Budget.parse(limits, "[budget] key")
-
-
-def solver_table(setting: Setting) -> dict[str, Any]:
-    """Return the [solver] table that has this one setting."""
-    method = setting.method
-    table: dict[str, Any] = {"name": method.name}
-    if method.command:
-        table["command"] = method.command
-    if method.version is not None:
-        table["version"] = method.version
-    # A list would be a factor, so one that is a value goes into a list of its own.
-    return table | {k: [v] if isinstance(v, list) else v for k, v in method.parameters.items()}
 
 
 def _source(method: Method, problems: list[Problem]) -> tuple[dict[str, Parts], dict[str, str]]:

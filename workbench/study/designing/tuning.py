@@ -32,6 +32,7 @@ def tune(first: Design, evaluate: Evaluate) -> Design:
     tuner = _new_tuner(optuna, design.study.head.seed)
     scores = _Scores(design)
     numbers: dict[str, int] = {}
+    told: list[tuple[dict[str, Any], int, float]] = []
     proposals = 0
     while len(numbers) < design.room and proposals < _MOST_PROPOSALS_A_TRIAL * design.room:
         known = len(numbers)
@@ -50,17 +51,33 @@ def tune(first: Design, evaluate: Evaluate) -> Design:
             batch.append((trial, numbers[canonical(values)]))
         proposals += len(batch)
         scores.extend(range(known, len(numbers)), evaluate)
+        if any(scores.means[number] != score for _, number, score in told):
+            # An instance was solved for the first time, so the earlier trials have failed on it.
+            told = [(params, number, scores.means[number]) for params, number, _ in told]
+            told += [(trial.params, number, scores.means[number]) for trial, number in batch]
+            tuner = _new_tuner(optuna, design.study.head.seed + proposals)
+            for params, _, score in told:
+                tuner.add_trial(
+                    optuna.create_trial(params=params, distributions=space, value=score)
+                )
+            continue
         for trial, number in batch:
             tuner.tell(trial, scores.means[number])
+            told.append((trial.params, number, scores.means[number]))
     return design
 
 
 class _Scores:
-    """A trial's mean score. An objective counts in proportion to its instance's size."""
+    """A trial's mean score. An objective counts in proportion to its instance's size.
+
+    Instances that no trial has solved are left out, as they would make every score infinite.
+    """
 
     def __init__(self, design: Design) -> None:
         self.design = design
         self.means: list[float] = []
+        self._by_instance: list[np.ndarray] = []
+        self._is_solved = np.zeros(len(design.instances), bool)
         is_relative = design.study.report.response in ("rpd", "deviation")
         # The study's best is not known until the end, so an instance's first result stands in.
         given = [item.reference[0] if item.reference else np.nan for item in design.instances]
@@ -77,9 +94,10 @@ class _Scores:
             by_instance = runs.mean(axis=1)
             is_new = ~(self._scales > 0) & np.isfinite(by_instance)
             self._scales[is_new] = by_instance[is_new]
-            self.means.append(
-                float(np.mean(by_instance / np.where(self._scales > 0, self._scales, 1)))
-            )
+            self._by_instance.append(by_instance / np.where(self._scales > 0, self._scales, 1))
+            self._is_solved |= np.isfinite(runs).any(axis=1)
+        counted = self._is_solved if self._is_solved.any() else ~self._is_solved
+        self.means = [float(np.mean(scores[counted])) for scores in self._by_instance]
 
 
 def _new_tuner(optuna: Any, seed: int) -> Any:

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -46,10 +47,38 @@ def check_own_solver(method: Method) -> None:
     if method.command:
         _check_placeholders(method.command, names)
         return
-    module, _, function = method.name.partition(":")
-    path = module_file(module, [method.folder, *sys.path])
-    if path and path.suffix == ".py":
-        _check_signature(method.name, syntax.parse(path), function, names)
+    if tree := _source_of(method):
+        _check_signature(method.name, tree, method.name.partition(":")[2], names)
+
+
+def declared_defaults(method: Method) -> dict[str, Any]:
+    """Return those of a function's defaults that are plain values, without running it."""
+    tree = _source_of(method)
+    node = _plain_functions(tree).get(method.name.partition(":")[2]) if tree else None
+    if node is None or node.decorator_list:
+        return {}
+    found = {}
+    for name, default in _parameters(node).items():
+        with suppress(ValueError, TypeError):
+            found[name] = json.loads(json.dumps(ast.literal_eval(default or ast.Name(""))))
+    return found
+
+
+def _source_of(method: Method) -> ast.Module | None:
+    path = module_file(method.name.partition(":")[0], [method.folder, *sys.path])
+    return syntax.parse(path) if path and path.suffix == ".py" else None
+
+
+def _plain_functions(tree: ast.Module) -> dict[str, ast.FunctionDef]:
+    return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+
+
+def _parameters(node: ast.FunctionDef) -> dict[str, ast.expr | None]:
+    """Return each parameter after the line, with its default."""
+    accepted = [*node.args.posonlyargs, *node.args.args][1:] + node.args.kwonlyargs
+    defaults = [*[None] * len(accepted), *node.args.defaults, *node.args.kw_defaults]
+    own = defaults[len(defaults) - len(accepted) :]
+    return {item.arg: default for item, default in zip(accepted, own, strict=True)}
 
 
 def _check_placeholders(command: list[str], parameters: list[str]) -> None:
@@ -130,14 +159,13 @@ def find_program(word: str, folder: Path) -> str:
 
 
 def _check_signature(name: str, tree: ast.Module, function: str, parameters: list[str]) -> None:
-    plain = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    plain = _plain_functions(tree)
     source = ast.unparse(tree)
     if source and "import *" not in source and not re.search(rf"\b{re.escape(function)}\b", source):
         refuse_unknown(f"function in solver '{name}':", [function], plain)
     if (node := plain.get(function)) and not node.decorator_list and not node.args.kwarg:
-        accepted = [*node.args.posonlyargs, *node.args.args][1:] + node.args.kwonlyargs
-        refuse_unknown(f"{name} parameter", parameters, [item.arg for item in accepted])
-        defaults = [*[None] * len(accepted), *node.args.defaults, *node.args.kw_defaults]
-        for item, default in zip(accepted, defaults[len(defaults) - len(accepted) :], strict=True):
-            if default is None and item.arg not in (*parameters, *RUN_VALUES):
-                raise InputError(f"{name} needs the parameter '{item.arg}'; add it to [solver]")
+        accepted = _parameters(node)
+        refuse_unknown(f"{name} parameter", parameters, accepted)
+        for parameter, default in accepted.items():
+            if default is None and parameter not in (*parameters, *RUN_VALUES):
+                raise InputError(f"{name} needs the parameter '{parameter}'; add it to [solver]")

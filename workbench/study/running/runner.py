@@ -1,24 +1,24 @@
 """`run_study`: make the runs that are missing, then the table and the report."""
 
 import sys
+import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import InputError, unknown
+from workbench.errors import InputError, InputWarning, unknown
 from workbench.files.exports import export_table
 from workbench.lines.quantities import whole_number
 from workbench.search.budget import available_cores
 from workbench.study.analysing.models import write_anova
 from workbench.study.analysing.notebooks import notebook_path, write_report
-from workbench.study.designing.confirmation import plan_confirmation
 from workbench.study.designing.design import Design, build_design
 from workbench.study.designing.race import race
-from workbench.study.designing.settings import solver_table
 from workbench.study.designing.tuning import tune
 from workbench.study.running.changes import repeated_runs
+from workbench.study.running.confirming import confirm
 from workbench.study.running.dispatch import Dispatcher
 from workbench.study.running.executors import Executor, LocalExecutor
 from workbench.study.specifying.measures import TABULATED
@@ -76,10 +76,13 @@ def run_study(
             results = load_results(folder)
             export_table(results.table, folder / "results.csv")
             _refuse_unreported_response(results)
-            _confirm(design, number, results, dispatcher)
+            (folder / "confirmation.csv").unlink(missing_ok=True)
+            confirm(design, number, results, dispatcher)
         if confirmation := results.confirmation:
             export_table(confirmation.table, folder / "confirmation.csv")
         write_anova(results)
+        for message in results.overspending:
+            warnings.warn(message, InputWarning, stacklevel=2)
         if notebook:
             if progress:
                 print("Writing the report", file=sys.stderr)
@@ -160,22 +163,3 @@ def _refuse_unreported_response(results: StudyResults) -> None:
     ]
     if results.response not in numbers:
         raise InputError(f"{unknown('[report] response', name, numbers)}. The runs are stored")
-
-
-def _confirm(design: Design, number: int, results: StudyResults, dispatcher: Dispatcher) -> None:
-    dispatcher.store.forget_confirmation(number)
-    (results.folder / "confirmation.csv").unlink(missing_ok=True)
-    if not results.verdicts.recommended:
-        return
-    own_runs = results.verdicts.runs_of_the_best
-    if len(own_runs):
-        recommended = design.settings[results.setting_number(own_runs.index[0])]
-    else:
-        recommended = design.maker.with_levels(results.verdicts.recommended)
-    dispatcher.store.note_recommendation(number, solver_table(recommended))
-    if not design.study.confirmation:
-        return
-    plan = plan_confirmation(design, recommended)
-    description = plan.design.description() | {"roles": plan.roles}
-    stage = dispatcher.store.begin_confirmation(number, description, plan.design.line_texts())
-    dispatcher.make(plan.design, stage, plan.positions)

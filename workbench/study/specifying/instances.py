@@ -125,17 +125,26 @@ def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
     return [by_origin[origin] for origin in origins]
 
 
+def units_of(study: Specification, instances: Sequence[Instance]) -> list[str]:
+    """Name each instance's independent unit, as `[report] independent` defines it."""
+    if study.report.independent == "instance":
+        return [item.name for item in instances]
+    return graphs_of([item.origin for item in instances], [item.text for item in instances])
+
+
 def _held_out(study: Specification, instances: list[Instance]) -> list[Instance]:
     assert study.confirmation
-    graphs = graphs_of([item.origin for item in instances], [item.text for item in instances])
-    drawn = sorted(set(graphs), key=lambda graph: digest(study.head.seed, graph))
+    units = units_of(study, instances)
+    drawn = sorted(set(units), key=lambda unit: digest(study.head.seed, unit))
     count = study.confirmation.count or max(1, len(drawn) // 3)
     if count >= len(drawn):
         raise InputError(
-            f"[confirmation] would hold out {count} of the {len(drawn)} graphs, and leave none "
-            "for the study; lower its count, or add instances"
+            f"[confirmation] would hold out {count} of the {len(drawn)} "
+            f"{study.report.independent}s, and leave none for the study; lower its count, or add "
+            "instances"
         )
-    return [item for item, graph in zip(instances, graphs, strict=True) if graph in drawn[:count]]
+    held = set(drawn[:count])
+    return [item for item, unit in zip(instances, units, strict=True) if unit in held]
 
 
 def _instances(

@@ -69,7 +69,7 @@ class Tune(Settings):
 
 
 class Confirmation(Settings):
-    #: Fresh instances for each combination of a recipe (10), or graphs to hold out (a third).
+    #: Fresh instances for each combination of a recipe (10), or units to hold out (a third).
     count: PositiveInt | None = None
     #: How many of the other settings each of them also meets.
     others: NonNegativeInt = 8
@@ -87,6 +87,10 @@ class Report(Settings):
     instance_interactions: bool = True
     test: Literal["duncan", "snk", "tukey"] = "tukey"
     alpha: Significance = 0.05
+    #: What counts as one piece of evidence: a graph with all its instances, or each instance.
+    independent: Literal["graph", "instance"] = "graph"
+    #: The solver that the others are compared with, in place of all pairs.
+    control: str | None = None
     #: The published claims that the `comparison` notebook checks.
     paper: str | None = None
 

@@ -15,7 +15,7 @@ from workbench.search.result import Result, checked_result
 from workbench.study.designing.ranges import Range
 from workbench.study.specifying.instances import graphs_of
 from workbench.study.specifying.measures import MEASURED, measure_stored, stored_balance
-from workbench.study.specifying.specification import Specification, specification_of
+from workbench.study.specifying.specification import Budget, Specification, specification_of
 from workbench.study.storing.details import stored_trace
 from workbench.study.storing.folder import as_path
 from workbench.study.storing.results_table import (
@@ -73,13 +73,22 @@ class StudyResults:
 
     def recommended_solver(self) -> dict[str, Any]:
         """Return the recommended setting as a [solver] table; empty if there is none."""
-        if not self.verdicts.recommended:
+        from workbench.study.analysing.solver_table import solver_table
+
+        found = self.verdicts.recommendation
+        if not found.levels:
             return {}
-        with open_store(self.folder) as store:
-            description = store.descriptions()[self.provenance["design"]]
-        if "recommended" not in description:
-            raise InputError(f"run the study in {self.folder} once more, to record its setting")
-        return description["recommended"]
+        settings = self._description["settings"]
+        if self.confirmation and found.confirmed is not None:
+            settings = [self.confirmation._description["settings"][found.confirmed]]
+        return solver_table(found.levels, settings, self.specification)
+
+    @cached_property
+    def overspending(self) -> list[str]:
+        """Sentences that name the settings that spent more than their budget."""
+        from workbench.study.analysing.overspending import overspending
+
+        return overspending(self)
 
     @property
     def ranges(self) -> dict[str, Range]:
@@ -103,19 +112,66 @@ class StudyResults:
     @cached_property
     def confirmation(self) -> "StudyResults | None":
         """The runs on fresh instances, whose table is confirmation.csv."""
+        return self.read_confirmation()
+
+    def read_confirmation(self) -> "StudyResults | None":
+        """Return the confirmation as the store holds it at this moment."""
         number = self.provenance["design"]
         with open_store(self.folder) as store:
             return _load(store, self.folder, -number) if number > 0 else None
 
     @cached_property
     def graphs(self) -> dict[str, str]:
-        """Each instance's graph, which is the unit of the tests."""
+        """Each instance's graph."""
         instances = self._description["instances"]
         with open_store(self.folder) as store:
             texts = store.line_texts()
         origins = [item["origin"] for item in instances]
         graphs = graphs_of(origins, [texts[item["digest"]] for item in instances])
         return {item["name"]: graph for item, graph in zip(instances, graphs, strict=True)}
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Each instance's independent unit, which counts once in every test."""
+        if self.specification.report.independent == "graph":
+            return self.graphs
+        return {item["name"]: item["name"] for item in self._description["instances"]}
+
+    @property
+    def unit_name(self) -> str:
+        """ "graph" if several instances count as one unit, and else "instance"."""
+        return "graph" if len(set(self.units.values())) < len(self.units) else "instance"
+
+    @property
+    def setting_numbers(self) -> "pd.Series":
+        """The position of each row's setting in the design."""
+        return self._runs["setting"]
+
+    @cached_property
+    def setting_levels(self) -> list[dict[str, Any]]:
+        """Each setting's level of each solver factor, in design order."""
+        return [setting["factors"] for setting in self._description["settings"]]
+
+    @property
+    def setting_solvers(self) -> list[str]:
+        return [setting["solver"] for setting in self._description["settings"]]
+
+    @property
+    def setting_budgets(self) -> list[Budget]:
+        return [Budget(**setting["budget"]) for setting in self._description["settings"]]
+
+    @property
+    def candidates(self) -> list[int]:
+        """In a confirmation, the numbers of the settings that were tried in turn."""
+        return self._description.get("candidates") or [self.roles["recommended"]]
+
+    @property
+    def drawn(self) -> "pd.Series":
+        """In a confirmation, whether each row's setting is one of the others drawn at random."""
+        if "drawn" not in self._description:  # Release 0.2.0 tried one candidate only.
+            return self.table["role"] == "other"
+        drawn = self._description["drawn"]
+        return self._runs.apply(lambda run: run["setting"] in drawn[run["instance"]], axis=1)
 
     @property
     def roles(self) -> dict[str, int]:

@@ -59,8 +59,9 @@ def table_of(
         table["dropped_after"] = pd.array(dropped, "Int64")[runs["setting"].to_numpy(int)]
     for name, column in _against_reference(table, instances).items():
         table[own_column(name, factors)] = column
-    if roles := description.get("roles"):
-        by_setting = {setting: role for role, setting in reversed(roles.items())}
+    if "roles" in description:
+        by_setting = dict.fromkeys(description.get("candidates", ()), "withdrawn")
+        by_setting |= {setting: role for role, setting in reversed(description["roles"].items())}
         table["role"] = [by_setting.get(setting, "other") for setting in runs["setting"]]
     if study.head.design == "tune":
         table["trial"] = runs["setting"] + 1

@@ -189,10 +189,6 @@ class Store:
             query = "UPDATE designs SET description = ? WHERE id = ?"
             database.execute(query, (json.dumps(description), design))
 
-    def note_recommendation(self, design: int, solver: dict[str, Any]) -> None:
-        """Keep the recommended setting as a [solver] table, for other studies to use."""
-        self.describe(design, self.descriptions()[design] | {"recommended": solver})
-
     def forget_course(self, design: int) -> None:
         """Forget which runs a race or a tuning chose, as a retried one can change that."""
         with self.connection as database:
