@@ -1,11 +1,39 @@
 """Writing a file whole or not at all."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from workbench.errors import WorkbenchError
+
+
+class FileInUseError(WorkbenchError, PermissionError):
+    """On Windows, a file that another program has open can be neither replaced nor moved."""
+
+
+@contextmanager
+def naming_files_in_use() -> Iterator[None]:
+    """Say which file to close, where the system only says that access is denied."""
+    try:
+        yield
+    except PermissionError as error:
+        names = [name for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
+        held = [name for name in names if os.path.exists(name) and not str(name).endswith(".part")]
+        # A folder that may not be written to is another matter.
+        if not held or not os.access(Path(held[0]).parent, os.W_OK):
+            raise
+        subject = f"a file in {held[0]}" if os.path.isdir(held[0]) else held[0]
+        raise FileInUseError(
+            f"{subject} cannot be replaced or moved ({error.strerror}). If it is open in Excel or "
+            "another program, close it and run this again. Nothing is lost"
+        ) from None
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
     """Write a whole file or leave the old one, even if the disk fills up."""
+    if isinstance(content, str) and path.suffix.lower() == ".csv" and not content.isascii():
+        content = f"\ufeff{content}"  # Without this mark, Excel garbles accents.
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     if path.exists() and not path.is_file():
         path.write_bytes(data)  # A device or a pipe must not be replaced.
@@ -16,6 +44,7 @@ def replace_file(path: Path, content: str | bytes) -> None:
         draft.write_bytes(data)
         draft.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        with naming_files_in_use():
+            raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)

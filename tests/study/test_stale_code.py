@@ -93,7 +93,7 @@ def test_which_solvers_an_edit_makes_stale(copy, monkeypatch, file, old, new, st
 
 def test_every_function_that_a_solver_calls_is_in_its_code():
     """Traces real runs, which shares nothing with the scan of the source."""
-    unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py")
+    unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py", "clocks.py")
     for problem, solver in [(p, solver) for p, kind in PROBLEMS.items() for solver in kind.solvers]:
         line = wb.generate(problem, 14, 0.5, 1)
         wb.solve(line, solver.name, seconds=0.01)

@@ -194,6 +194,9 @@ def _run(parser: ArgumentParser) -> None:
     _settings(parser, "such as budget.evaluations_per_task=2000")
     parser.add_argument("--jobs", type=int, metavar="N", help="by default, one a core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+    parser.add_argument(
+        "--keep-runs", action="store_true", help="reuse stored runs although their code has changed"
+    )
     parser.add_argument("--no-report", action="store_true")
     parser.add_argument("--dry-run", action="store_true", help="count the runs and estimate time")
     _json(parser)

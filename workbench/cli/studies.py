@@ -23,7 +23,7 @@ def run(options: Namespace) -> None:
         _dry_run(options)
         return
     report = not options.no_report
-    where = {"jobs": options.jobs, "scheduler": options.scheduler}
+    where = {"jobs": options.jobs, "scheduler": options.scheduler, "keep_runs": options.keep_runs}
     results = study.run_study(options.study, options.out, options.set, report=report, **where)
     failed = [part for part in (results, results.confirmation) if part and len(part.failed)]
     error = failed[0].failure_message() if failed else None
@@ -60,7 +60,7 @@ def _dry_run(options: Namespace) -> None:
         notebook_path(specification)
     design = build_design(specification)
     folder = output_folder(specification, options.out)
-    expected = forecast(design, folder)
+    expected = forecast(design, folder, options.keep_runs)
     workers = worker_count(design, options.jobs)
     racing = specification.head.design in ("race", "tune")
     hedge = "at least" if expected.at_least else "at most" if racing else "about"

@@ -1,9 +1,11 @@
 """A line's lower bounds, and the textbook ones that problems share."""
 
+import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 
 from workbench.lines.checker import refuse_other_than_line
+from workbench.lines.inheritance import NotInheritedWarning
 from workbench.lines.line import Line, once_a_line
 from workbench.lines.quantities import Number, as_fraction, ceiling, millionths
 
@@ -17,7 +19,22 @@ def lower_bound(line: Line) -> Fraction:
 def bounds(line: Line) -> dict[str, Number]:
     """Return each lower bound on the objective, by name."""
     refuse_other_than_line(line, "bounds")
+    warn_of_lost_members(type(line))
     return {name: line.objective_of(as_fraction(score)) for name, score in line.bounds().items()}
+
+
+def warn_of_lost_members(kind: type[Line], solver: str = "") -> None:
+    """Say so if a problem lacks its parent's bounds, or the `auto` that is about to be used."""
+    lost = kind._not_inherited
+    if lost is None:
+        return
+    if "bounds" in lost.members and kind.bounds is Line.bounds:
+        advice = "No line can be proven optimal until it defines bounds() of its own"
+    elif solver == "auto" and "solvers" in lost.members and kind.solvers is Line.solvers:
+        advice = "Here auto is the general search, which proves nothing beyond bounds()"
+    else:
+        return
+    warnings.warn(f"{lost.text(kind)}. {advice}", NotInheritedWarning, stacklevel=3)
 
 
 def packing_bounds(times: Sequence[int], cycle: int) -> dict[str, int]:

@@ -12,15 +12,13 @@ from workbench.errors import InputError, listing
 from workbench.lines.balance import Assignment, Balance, back_to_back
 from workbench.lines.declarations import GENERAL_SOLVERS, Conventions, Layout, Solver
 from workbench.lines.graph import Graph
+from workbench.lines.inheritance import NotInherited, changed_members, withdraw_unsafe_members
 from workbench.lines.quantities import Number, amount, from_millionths, millionths, plain
 from workbench.markup import facts_html
 
 _MAX_TICKS = 2**50
 #: Every kind of line that has been defined so far, by its `problem`.
 DEFINED: dict[str, type["Line"]] = {}
-_MEANING = ("rules", "score", "durations")
-#: These were worked out for one meaning, and could give false proofs under another.
-_RESTS_ON_THE_MEANING = ("bounds", "solvers", "compiled_decoder")
 
 
 class Bar(NamedTuple):
@@ -56,6 +54,7 @@ class Line:
     picture: ClassVar[str] = "gantt"
     #: Whether the workers of a station take turns, and do not work side by side.
     works_in_turn: ClassVar[bool] = False
+    _not_inherited: ClassVar[NotInherited | None] = None
 
     graph: Graph
     cycle_time: Number | None = None
@@ -63,14 +62,15 @@ class Line:
 
     def __init_subclass__(cls) -> None:
         own = vars(cls)
-        has_own_meaning = any(name in own for name in _MEANING)
-        if has_own_meaning:
-            for name in _RESTS_ON_THE_MEANING:
-                if name not in own:
-                    setattr(cls, name, vars(Line)[name])
+        named = next(parent for parent in cls.__mro__[1:] if "problem" in vars(parent))
+        has_own_meaning = bool(changed_members(cls, named))
+        cls._not_inherited = withdraw_unsafe_members(cls, Line) or cls._not_inherited
         if "problem" not in own:
-            is_new = has_own_meaning or "line_fields" in own or "task_fields" in own
-            if cls.problem and not is_new:
+            has_own_fields = any(
+                getattr(cls, name) != getattr(named, name, None)
+                for name in ("line_fields", "task_fields")
+            )
+            if cls.problem and not has_own_meaning and not has_own_fields:
                 return
             cls.problem = f"{cls.__module__}:{cls.__name__}"
         rival = DEFINED.get(cls.problem, cls)

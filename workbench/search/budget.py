@@ -2,9 +2,8 @@
 
 import os
 import threading
-import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 from workbench.errors import InputWarning
 from workbench.lines import Balance
 from workbench.lines.quantities import Number
+from workbench.search.clocks import CpuClock, WallClock
 from workbench.settings import Settings
 
 
@@ -58,25 +58,24 @@ class Search:
     #: What else a user's solver reports, by name.
     extras: dict[str, Any] = field(default_factory=dict)
     interrupted: threading.Event = field(default_factory=threading.Event)
+    #: Returns the answer as it stands, for when the solver cannot go on.
+    best_so_far: Callable[[], Outcome] | None = None
 
     def __post_init__(self) -> None:
-        self._clock = time.thread_time
-        self._began = self._clock()
+        self._clock = CpuClock()
 
     def use_wall_clock(self, default_seconds: float) -> None:
         """Count real time, as solvers with threads must, and set the limit if there is none."""
         if self.max_evaluations is not None:
             message = f"{self.solver} runs by the clock, so it ignores a budget of evaluations"
             warnings.warn(message, InputWarning, stacklevel=2)
-        spent = self.elapsed
-        self._clock = time.perf_counter
-        self._began = self._clock() - spent
+        self._clock = WallClock(self.elapsed)
         if self.seconds is None:
             self.seconds = default_seconds
 
     @property
     def elapsed(self) -> float:
-        return self._clock() - self._began
+        return self._clock.elapsed()
 
     @property
     def remaining(self) -> float:
@@ -100,9 +99,9 @@ class Search:
     @contextmanager
     def untimed(self) -> Iterator[None]:
         """Stop the clock while code is imported or compiled."""
-        paused = self._clock()
+        pause = CpuClock()
         yield
-        self._began += self._clock() - paused
+        self._clock.leave_out(pause)
 
 
 def available_cores() -> int:

@@ -74,3 +74,24 @@ class OwnDecoding(Decoding):
         line = self.line
         quick = line.order_score(order)
         return float(line.score(as_balance(line, line.decode(order)))) if quick is None else quick
+
+
+class ParentsDecoding(Decoding):
+    """For a subclass without `decode`: its parent builds balances, and its own rules judge them."""
+
+    line: Line
+
+    def __init__(self, line: Line, parent: Decoding) -> None:
+        self.line = line
+        self._parent = parent
+
+    def costs(self, orders: np.ndarray) -> np.ndarray:
+        costs = np.full(len(orders), np.inf)
+        for row in np.flatnonzero(self._parent.costs(orders) < np.inf):
+            balance = self._parent.balance(orders[row])
+            if not violations(self.line, balance):
+                costs[row] = self.line.score(balance)
+        return costs
+
+    def balance(self, order: np.ndarray) -> Balance:
+        return self._parent.balance(order)

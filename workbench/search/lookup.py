@@ -1,5 +1,6 @@
 """From a name to a problem's solver, and to its decoder."""
 
+from dataclasses import fields
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,12 @@ def find_solver(kind: type[Line], name: str) -> Solver:
     own = {solver.name: solver for solver in kind.solvers}
     if name in own:
         return own[name]
+    lost = kind._not_inherited
+    if lost and name in (solver.name for solver in getattr(lost.parent, "solvers", ())):
+        raise InputError(
+            f"solver '{name}' is for {getattr(lost.parent, 'problem', '')} lines. "
+            f"{lost.text(kind)}; choose one of {listing(own, 20)}"
+        )
     others = [
         other.problem for other in DEFINED.values() if name in (s.name for s in other.solvers)
     ]
@@ -38,8 +45,19 @@ def parameters_of(solver: Solver, values: dict[str, Any]) -> Settings:
 
 def find_decoding(line: Line, **options: Any) -> "Decoding":
     """Return a built-in problem's compiled decoder, or else one that calls the line's `decode`."""
-    if line.compiled_decoder is None or type(line).decode is not Line.decode:
-        kind = import_module("workbench.search.decoding").OwnDecoding
-    else:
+    decoding = import_module("workbench.search.decoding")
+    has_own_decode = type(line).decode is not Line.decode
+    if line.compiled_decoder and not has_own_decode:
         kind = import_module(line.compiled_decoder).CompiledDecoding
+    elif (parent := decoding_parent(type(line))) and not has_own_decode:
+        plain = parent(**{field.name: getattr(line, field.name) for field in fields(parent)})
+        return decoding.ParentsDecoding(line, find_decoding(plain, **options))
+    else:
+        kind = decoding.OwnDecoding
     return kind(line, kind.Options.parse(options, "decoder option"))
+
+
+def decoding_parent(kind: type[Line]) -> type[Line] | None:
+    """Return the nearest problem, this one or a parent, that has a compiled decoder."""
+    problems = (own for own in kind.__mro__ if issubclass(own, Line))
+    return next((own for own in problems if own.compiled_decoder), None)

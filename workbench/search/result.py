@@ -7,7 +7,7 @@ from typing import Any, Literal
 from workbench.errors import InputError, WorkbenchError, listing
 from workbench.lines import Assignment, Balance, Line, Measures, lower_bound, measure
 from workbench.lines.checker import violations
-from workbench.lines.quantities import Number
+from workbench.lines.quantities import Number, exact
 from workbench.markup import facts_html, facts_text
 from workbench.search.budget import Outcome, Search, TracePoint
 
@@ -129,6 +129,8 @@ def checked_result(
             raise InputError(
                 f"scores must not be negative, and a balance has {float(measures.score)}"
             )
+        if measures.score < bound == lower_bound(line) == exact(float(measures.score)):
+            bound = measures.score  # A float bound of 2/3 was rounded up at its sixth decimal.
         _refuse_false_claim(line, outcome, bound, measures.score, search.solver)
         status = "optimal" if measures.score == bound else "feasible"
         if status == "optimal":

@@ -1,9 +1,11 @@
 """`solve`: pick a solver, run it within its budget, and check what it returns."""
 
+import re
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,13 +14,21 @@ from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from workbench.errors import InputError, listing
 from workbench.lines import Line, lower_bound
+from workbench.lines.bounds import warn_of_lost_members
 from workbench.lines.checker import refuse_other_than_line
-from workbench.search.budget import Search
+from workbench.search.budget import Outcome, Search
 from workbench.search.importing import import_object
 from workbench.search.lookup import find_solver, parameters_of
 from workbench.search.own_answers import call_function, read_answer
 from workbench.search.result import Result, checked_result
 from workbench.settings import Settings
+
+OUT_OF_MEMORY = "memory ran out"
+#: Under a limit, starting a thread or loading a library can be what fails first.
+_NO_MEMORY = re.compile(
+    r"(?i)can't start new thread|failed to map segment|cannot allocate memory|bad_alloc"
+    r"|paging file is too small|resource temporarily unavailable"
+)
 
 
 class _Limits(Settings):
@@ -64,10 +74,26 @@ def solve(
     entry = find_solver(type(line), solver)
     settings = parameters_of(entry, parameters)
     lower_bound(line)  # Refuses a line without a cycle time before any work is done.
+    warn_of_lost_members(type(line), solver)
     search = Search(solver, limits.seed, limits.seconds, limits.evaluations)
     with _ctrl_c_sets(search.interrupted):
-        outcome = import_module(entry.module).solve(line, settings, search)
+        outcome = _within_memory(import_module(entry.module).solve, line, settings, search)
     return checked_result(line, outcome, search, settings.model_dump())
+
+
+def _within_memory(
+    run: Callable[[Line, Settings, Search], Outcome], line: Line, settings: Settings, search: Search
+) -> Outcome:
+    """Run a solver. If memory runs out, return what it had found and proven by then."""
+    try:
+        return run(line, settings, search)
+    except (MemoryError, RuntimeError, ImportError, OSError) as error:
+        if not isinstance(error, MemoryError) and not _NO_MEMORY.search(str(error)):
+            raise
+    # Only here is the error's traceback gone, and with it the search's arrays.
+    outcome = search.best_so_far() if search.best_so_far else Outcome(None)
+    found = "this is the best line so far" if outcome.balance else "no line was found by then"
+    return replace(outcome, reason=f"{OUT_OF_MEMORY}; {found}")
 
 
 def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[str, Any]) -> Result:
@@ -75,6 +101,7 @@ def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[s
     if not callable(function):
         raise InputError(f"the solver {solver} must be a function, not {listing([function])}")
     lower_bound(line)
+    warn_of_lost_members(type(line))
     search = Search(solver if isinstance(solver, str) else getattr(solver, "__name__", "own"))
     search.use_wall_clock(0)
     answer = call_function(function, line, limits.model_dump() | parameters)

@@ -1,5 +1,6 @@
 """Running a CP-SAT model on behalf of an incumbent."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, inf
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from workbench.search.budget import available_cores
 from workbench.search.exact.incumbent import Incumbent
+from workbench.search.exact.rounding import whole_bound
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
@@ -18,6 +20,8 @@ _DIGIT_BITS = 20
 _LARGEST_TO_PRESOLVE = 2**28
 #: No line pays for more things than this: stations, workers and helpers of 10,000 tasks.
 _MOST_PAID = 2**15
+#: CP-SAT scales its whole-numbered bound into a float. This is far above what that can cost.
+_FLOAT_ERROR = 1e-11
 
 
 class OutOfTimeError(Exception):
@@ -65,7 +69,7 @@ def improve_with_cp(
         return
     with incumbent.search.untimed():
         from ortools.sat.python import cp_model
-    workers = max(1, max(2, available_cores()) - len(beside))
+    workers = 1 if _threads_can_hang() else max(1, max(2, available_cores()) - len(beside))
 
     def job() -> None:
         # On rounded prices the cheapest line need not be the true optimum, so the search goes on.
@@ -81,17 +85,22 @@ def improve_with_cp(
     incumbent.phase([job, *beside], seconds)
 
 
+def _threads_can_hang() -> bool:
+    """On macOS, pyarrow's copy of Abseil deadlocks CP-SAT's workers (OR-Tools issue 5119)."""
+    return sys.platform == "darwin" and "pyarrow" in sys.modules
+
+
 def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, workers: int) -> None:
     model = cp_model.CpModel()
     counts, read, strategies, is_probed = formulate(model)
     # Other threads find lines meanwhile. The model and its proofs must speak of the same one.
     known = incumbent.score
-    _minimise_below(model, incumbent, counts, known)
+    cost = _minimise_below(model, incumbent, counts, known)
     keep_building(incumbent)
 
-    def prove(bound: float) -> None:
+    def prove(bound: int) -> None:
         # The model holds only the lines that beat the known one, and says nothing of the others.
-        incumbent.prove_score(min(known, ceil(bound - 1e-6) * incumbent.prices.unit))
+        incumbent.prove_score(min(known, bound * incumbent.prices.unit))
 
     class Collector(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -113,14 +122,14 @@ def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, worke
     options.random_seed = incumbent.search.seed % 2**31
     options.cp_model_presolve = _largest_number(incumbent) <= _LARGEST_TO_PRESOLVE
     options.catch_sigint_signal = False
-    solver.best_bound_callback = prove
+    solver.best_bound_callback = lambda bound: prove(whole_bound(bound, _FLOAT_ERROR))
     incumbent.stoppers.append(solver.stop_search)
     status = solver.solve(model, Collector())
     incumbent.count(solver.num_branches)
     if status == cp_model.INFEASIBLE:
         incumbent.prove_score(known)
     elif status == cp_model.OPTIMAL:
-        prove(round(solver.objective_value))
+        prove(int(solver.value(cost)))
     elif status == cp_model.MODEL_INVALID:
         complaint = model.validate() or solver.solution_info()
         if "overflow" not in complaint.lower():
@@ -136,7 +145,8 @@ def _largest_number(incumbent: Incumbent[Any]) -> int:
 
 def _minimise_below(
     model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any], known: Fraction | float
-) -> None:
+) -> Any:
+    """Set the objective, and return it."""
     prices = incumbent.prices
     cost = sum(price * count for price, count in zip(prices.rounded, counts, strict=True))
     # A bound on the true cost does not hold for the rounded one, which is lower.
@@ -147,6 +157,7 @@ def _minimise_below(
         most = int(Fraction(known) / prices.exact_unit) - 1
         _limit_long_sum(model, prices.exact, counts, most)
     model.minimize(cost)
+    return cost
 
 
 def _limit_long_sum(

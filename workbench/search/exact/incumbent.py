@@ -40,6 +40,7 @@ class Incumbent(Generic[Solution]):
         self.stoppers: list[Callable[[], object]] = []
         self._phase_end = inf
         self._lock = threading.Lock()
+        search.best_so_far = self.outcome
 
     @property
     def best(self) -> Solution:

@@ -8,7 +8,7 @@ lines and makes each cheaper, so that a bound, or "infeasible", still holds for 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from math import ceil, inf, isfinite
+from math import inf
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -22,6 +22,7 @@ from workbench.lines.checker import violations
 from workbench.lines.quantities import ceiling
 from workbench.search.budget import Outcome, Search
 from workbench.search.exact.prices import Prices
+from workbench.search.exact.rounding import whole_bound
 from workbench.search.exact.threads import run_until
 from workbench.settings import Settings
 
@@ -167,11 +168,13 @@ def solve_mip(
     `start` is the heuristic line that sized the model; it stands if nothing better is found.
     """
     search.use_wall_clock(DEFAULT_SECONDS)
+    search.best_so_far = lambda: Outcome(start)
     if parameters.export:
         with suppress(_OutOfTimeError):
             _export(formulate, parameters.export, search)
     relaxed = _attempt(line, formulate, search, "down")
     best = _cheapest(line, relaxed.balance, start)
+    search.best_so_far = lambda: Outcome(best, relaxed.bound, relaxed.infeasible)
     is_proven = best is not None and measure(line, best).score <= relaxed.bound
     if relaxed.reason == _ROUNDED and not is_proven:
         best = _cheapest(line, best, _attempt(line, formulate, search, "up").balance)
@@ -207,7 +210,7 @@ def _attempt(line: Line, formulate: Formulate, search: Search, rounding: Roundin
         return _Attempt(infeasible=True)
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         return _Attempt(reason="the MIP solver found no line within its time")
-    bound = _whole_bound(solver.Objective().BestBound())
+    bound = whole_bound(solver.Objective().BestBound(), _TOLERANCE)
     balance = read()
     fits = not violations(line, balance)
     within_tolerance = status == solver.OPTIMAL and bound < round(solver.Objective().Value())
@@ -232,13 +235,6 @@ def _run(solver: pywraplp.Solver, search: Search) -> int:
     )
     search.evaluations += max(0, solver.nodes())
     return statuses[0]
-
-
-def _whole_bound(bound: float) -> int:
-    """Round a bound up to a whole number, having first allowed for the tolerance."""
-    if not isfinite(bound) or bound <= 0:
-        return 0
-    return ceil(bound - _TOLERANCE * max(1, bound))
 
 
 def _name(parts: Sequence[object]) -> str:

@@ -16,9 +16,14 @@ def run_until(
     """
     failed = threading.Event()
     with ThreadPoolExecutor(len(jobs)) as pool:
-        futures = [pool.submit(job) for job in jobs]
+        futures = []
+        interrupt: BaseException | None = None
+        try:
+            for job in jobs:
+                futures.append(pool.submit(job))
+        except RuntimeError as error:  # There is no memory for a thread. The others must stop.
+            interrupt = error
         pending = set(futures)
-        interrupt = None
         while pending:
             try:
                 done, pending = wait(pending, _POLL_SECONDS, FIRST_COMPLETED)

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.lines import Line
 from workbench.search.budget import Outcome, Search
-from workbench.search.decoding import Decoding
+from workbench.search.decoding import Decoding, ParentsDecoding
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.tally import run_in_slices
 from workbench.search.lookup import find_decoding
@@ -35,5 +35,8 @@ def run_on(
     line = decoding.line
     run_in_slices(search, advance, state, lambda cost: line.objective_of(decoding.score_of(cost)))
     if state.tally.best[0] == np.inf:
-        return Outcome(None, reason="no order could be decoded")
+        reason = "no order could be decoded"
+        if isinstance(decoding, ParentsDecoding):
+            reason = "each balance of the parent's decoder broke the rules; define decode(order)"
+        return Outcome(None, reason=reason)
     return Outcome(decoding.balance(best))

@@ -18,15 +18,23 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+
+from workbench.search.kernels.cache_folder import KernelLocator
 
 _CHECKSUM_BYTES = 32
 
 
+class _Serialiser(CompileResultCacheImpl):
+    _locator_classes: list[Any] = [KernelLocator]  # noqa: RUF012
+
+
 class KernelCache(FunctionCache):
-    """Uses numba's choice of folder and its serialisation, but none of its files."""
+    """Uses numba's serialisation, but none of its files."""
+
+    _impl_class = _Serialiser
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function)

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import sys
 import threading
 from contextlib import suppress
@@ -10,7 +11,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from workbench.disk import replace_file
+from workbench.disk import naming_files_in_use, replace_file
 from workbench.errors import InputError, WorkbenchError, listing, refuse_unknown, unknown
 from workbench.resources import shipped
 from workbench.study.running.processes import kill_tree
@@ -88,8 +89,9 @@ def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title
     """Write report.ipynb and report.html."""
     from nbconvert import HTMLExporter
 
-    for stale in ("report.html", "summary.txt"):
-        (folder / stale).unlink(missing_ok=True)
+    with naming_files_in_use():
+        for stale in ("report.html", "summary.txt"):
+            (folder / stale).unlink(missing_ok=True)
     executed = execute_notebook(notebook, folder / "report.ipynb", parameters)
     exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
     exporter.log.setLevel(logging.ERROR)
@@ -133,7 +135,8 @@ def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -
     def execute() -> None:
         options = {"kernel_name": "python3", "kernel_manager_class": ThisInterpreter}
         try:
-            paths = os.fspath(notebook), os.fspath(output).replace("{", "{{").replace("}", "}}")
+            # papermill takes braces in both paths for placeholders.
+            paths = [re.sub("[{}]", r"\g<0>\g<0>", os.fspath(own)) for own in (notebook, output)]
             outcome.append(
                 papermill.execute_notebook(*paths, parameters, progress_bar=False, **options)
             )

@@ -7,6 +7,7 @@ from hashlib import sha256
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, refuse_unknown
+from workbench.lines.bounds import warn_of_lost_members
 from workbench.markup import setting_name
 from workbench.study.designing.calibrated import with_calibrated_solvers
 from workbench.study.designing.choosing import first_settings
@@ -159,6 +160,8 @@ def build_design(study: Specification) -> Design:
     _refuse_large(instance_count * count_settings(study) * study.head.replications, instance_count)
     instances, fresh = build_instances(study)
     problems = _problems([*instances, *fresh])
+    for problem in problems:
+        warn_of_lost_members(problem.kind)
     maker = SettingMaker(study, problems, list(instances[0].factors))
     settings = first_settings(maker)
     labels = {canonical(setting.factors) for setting in settings}

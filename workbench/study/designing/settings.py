@@ -91,6 +91,9 @@ class SettingMaker:
 
     def with_levels(self, levels: dict[str, Any]) -> Setting:
         """The same from levels as the results show them."""
+        return self.with_values(self.values_of(levels))
+
+    def values_of(self, levels: dict[str, Any]) -> dict[str, Any]:
         values = {}
         for key, given in self.dimensions.items():
             level = levels.get(self.columns[key])
@@ -99,7 +102,7 @@ class SettingMaker:
             else:
                 shown = [_label(self._groups[0], v) if key == "name" else _level(v) for v in given]
                 values[key] = given[shown.index(level) if level in shown else 0]
-        return self.with_values(values)
+        return values
 
     def _make(self, number: int, values: dict[str, Any]) -> Setting:
         group = self._groups[number]

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.study.designing.design import Design
 from workbench.study.designing.ranges import Range
+from workbench.study.designing.settings import Setting
 from workbench.study.specifying.grids import canonical
 
 #: Makes the runs at some positions of a design, and returns their scores, lowest best.
@@ -17,54 +18,106 @@ Evaluate = Callable[[Design, list[int]], list[float]]
 _BATCH = 4
 #: On a small grid the tuner repeats itself, which costs no runs. This ends that.
 _MOST_PROPOSALS_A_TRIAL = 5
+#: Optuna's defaults change between its versions.
+_SAMPLER = {
+    "n_startup_trials": 10,
+    "n_ei_candidates": 24,
+    "multivariate": True,
+    "group": False,
+    "constant_liar": True,
+}
 
 
-def tune(first: Design, evaluate: Evaluate) -> Design:
+class EarlierTrials(NamedTuple):
+    settings: list[Setting]
+    #: Whether that tuning ran to its end, so that nothing is left to propose.
+    are_all: bool
+
+
+def tune(first: Design, evaluate: Evaluate, earlier: EarlierTrials) -> Design:
     """Return the design with its trials, each of which meets every instance.
 
-    The proposals follow from the seed and the scores, so a resumed study replays its stored runs.
+    The proposals follow from the seed and the scores, so a resumed study retraces its `earlier`
+    trials. If it does not, as under another version of Optuna, those trials stand all the same.
     """
-    import optuna
+    if not earlier.are_all and (tuned := _Tuning(first, evaluate).retracing(earlier.settings)):
+        return tuned
+    tuning = _Tuning(first, evaluate)
+    tuning.take_over(earlier.settings)
+    return tuning.design if earlier.are_all else tuning.retracing([]) or tuning.design
 
-    design = replace(first, settings=[], room=first.trials)
-    levels = design.maker.dimensions
-    space = {key: _distribution(optuna.distributions, given) for key, given in levels.items()}
-    tuner = _new_tuner(optuna, design.study.head.seed)
-    scores = _Scores(design)
-    numbers: dict[str, int] = {}
-    told: list[tuple[dict[str, Any], int, float]] = []
-    proposals = 0
-    while len(numbers) < design.room and proposals < _MOST_PROPOSALS_A_TRIAL * design.room:
-        known = len(numbers)
-        batch = []
-        for _ in range(min(_BATCH, design.room - known)):
-            trial = tuner.ask(space)
-            values = {
-                key: given.nearest(trial.params[key])
-                if isinstance(given, Range)
-                else given[trial.params[key]]
-                for key, given in levels.items()
+
+class _Tuning:
+    def __init__(self, first: Design, evaluate: Evaluate) -> None:
+        import optuna
+
+        self._optuna = optuna
+        self.design = replace(first, settings=[], room=first.trials)
+        self._evaluate = evaluate
+        self._levels = first.maker.dimensions
+        self._space = {k: _distribution(optuna.distributions, v) for k, v in self._levels.items()}
+        self._tuner = _new_tuner(optuna, first.study.head.seed)
+        self._scores = _Scores(self.design)
+        #: Each setting's position, and that of each proposal so far with its parameters.
+        self._numbers: dict[str, int] = {}
+        self._proposals: list[tuple[dict[str, Any], int]] = []
+
+    def retracing(self, earlier: list[Setting]) -> Design | None:
+        """Propose to the end; None as soon as the proposals depart from the `earlier` trials."""
+        design = self.design
+        settings = design.settings
+        most_proposals = _MOST_PROPOSALS_A_TRIAL * design.room
+        while len(settings) < design.room and len(self._proposals) < most_proposals:
+            known = len(settings)
+            trials = [self._tuner.ask(self._space) for _ in range(min(_BATCH, design.room - known))]
+            numbers = [self._propose(trial.params) for trial in trials]
+            if any(a.factors != b.factors for a, b in zip(settings, earlier, strict=False)):
+                return None
+            before = self._scores.means
+            self._scores.extend(range(known, len(settings)), self._evaluate)
+            if self._scores.means[:known] != before:
+                # An instance was solved for the first time, so the earlier trials have failed.
+                self._tell_anew()
+                continue
+            for trial, number in zip(trials, numbers, strict=True):
+                self._tuner.tell(trial, self._scores.means[number])
+        return design if len(settings) >= len(earlier) else None
+
+    def take_over(self, earlier: list[Setting]) -> None:
+        for setting in earlier:
+            values = self.design.maker.values_of(setting.factors)
+            parameters = {
+                key: values[key] if isinstance(given, Range) else given.index(values[key])
+                for key, given in self._levels.items()
             }
-            if canonical(values) not in numbers:
-                numbers[canonical(values)] = len(numbers)
-                design.settings.append(design.maker.with_values(values))
-            batch.append((trial, numbers[canonical(values)]))
-        proposals += len(batch)
-        scores.extend(range(known, len(numbers)), evaluate)
-        if any(scores.means[number] != score for _, number, score in told):
-            # An instance was solved for the first time, so the earlier trials have failed on it.
-            told = [(params, number, scores.means[number]) for params, number, _ in told]
-            told += [(trial.params, number, scores.means[number]) for trial, number in batch]
-            tuner = _new_tuner(optuna, design.study.head.seed + proposals)
-            for params, _, score in told:
-                tuner.add_trial(
-                    optuna.create_trial(params=params, distributions=space, value=score)
-                )
-            continue
-        for trial, number in batch:
-            tuner.tell(trial, scores.means[number])
-            told.append((trial.params, number, scores.means[number]))
-    return design
+            self._propose(parameters)
+        self._scores.extend(range(len(self.design.settings)), self._evaluate)
+        self._tell_anew()
+
+    def _propose(self, parameters: dict[str, Any]) -> int:
+        """Return the position of a proposal's setting, having added it if it is new."""
+        values = {
+            key: given.nearest(parameters[key])
+            if isinstance(given, Range)
+            else given[parameters[key]]
+            for key, given in self._levels.items()
+        }
+        number = self._numbers.setdefault(canonical(values), len(self._numbers))
+        if number == len(self.design.settings):
+            self.design.settings.append(self.design.maker.with_values(values))
+        self._proposals.append((parameters, number))
+        return number
+
+    def _tell_anew(self) -> None:
+        """Optuna cannot change what it was told, so a new tuner gets all the scores."""
+        seed = self.design.study.head.seed + len(self._proposals)
+        self._tuner = _new_tuner(self._optuna, seed)
+        for parameters, number in self._proposals:
+            score = self._scores.means[number]
+            trial = self._optuna.create_trial(
+                params=parameters, distributions=self._space, value=score
+            )
+            self._tuner.add_trial(trial)
 
 
 class _Scores:
@@ -105,7 +158,7 @@ def _new_tuner(optuna: Any, seed: int) -> Any:
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
         with warnings.catch_warnings(action="ignore"):  # It calls these options experimental.
-            sampler = optuna.samplers.TPESampler(seed=seed % 2**32, constant_liar=True)
+            sampler = optuna.samplers.TPESampler(seed=seed % 2**32, **_SAMPLER)
         return optuna.create_study(sampler=sampler)
     finally:
         optuna.logging.set_verbosity(verbosity)

@@ -20,12 +20,13 @@ _PRESENTATION = (
 )
 #: A choice by name ends here. What it can lead to is followed from its own module.
 _LOOKUP = "workbench.search.lookup"
-#: How#: How kernels are stored, and how a module is found, changes no result.
+#: How kernels are stored, how a module is found and how time is read change no result.
 _UNFOLLOWED = (
     *_PRESENTATION,
     _LOOKUP,
     "workbench.search.kernels.cache",
     "workbench.search.importing",
+    "workbench.search.clocks",
 )
 
 #: A hash for each file, and a version for each library, that a run depends on.

@@ -1,16 +1,21 @@
-"""All the code behind a solver's runs, and what has changed in it."""
+"""The code behind a solver's runs, and what has changed in it.
+
+A run's key holds what is known before it starts: our own code, and the files that the study names.
+What else it uses of the user's files is observed, and is stored beside it.
+"""
 
 import json
 import os
 import sys
-from hashlib import sha256
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from workbench.errors import InputError, listing
-from workbench.search.importing import module_file
-from workbench.search.lookup import find_solver
+from workbench.search.importing import import_root, is_installed, module_file
+from workbench.search.lookup import decoding_parent, find_solver
 from workbench.study.identity.package_code import Parts, reach
-from workbench.study.identity.user_code import UserCode, user_code
+from workbench.study.identity.user_code import MISSING, Files, fingerprint, names_of_ours
 from workbench.study.running.own_solvers import Method, find_program
 from workbench.study.specifying.problems import Problem
 
@@ -19,63 +24,103 @@ _JUDGE = ("workbench.search.result.checked_result", "workbench.search.own_answer
 
 
 def code_of(method: Method, problem: Problem) -> Parts:
-    """Return a hash for each file, and a version for each library, that its runs depend on."""
-    kind = problem.kind
+    """Return a hash for each file, and a version for each library, that is known before a run."""
+    modules = named_modules(method, problem)
+    parts = reach(_roots(method, problem, modules.values())).parts
+    for module, path in modules.items():
+        parts[module.replace(".", "/") + path.suffix] = fingerprint(path)
     if method.command:
-        solver = _program_code(method.command, Path(method.folder))
-    elif method.is_own:
-        solver = _function_code(method.name, Path(method.folder))
-    else:
-        solver = UserCode({}, {find_solver(kind, method.name).module, "workbench.solve"})
-    line = _problem_code(problem)
-    names = [*solver.uses, *line.uses, *(_JUDGE if method.is_own else ())]
-    if method.is_own and reach(names).looks_up_solvers:
-        names += [entry.module for entry in kind.solvers]
-    ours = reach(names)
-    if ours.looks_up_a_decoder:
-        ours = reach([*names, kind.compiled_decoder or "workbench.search.decoding"])
-    parts = ours.parts | line.parts | solver.parts
+        parts["the command"] = json.dumps(method.command)
+        program = method.command[0]
+        if "{" not in program:
+            parts[program] = fingerprint(Path(find_program(program, Path(method.folder))))
     if method.version is not None:
         parts["its version"] = str(method.version)
     return parts
 
 
-def _problem_code(problem: Problem) -> UserCode:
-    if problem.is_own:
-        return _function_code(problem.name, Path(problem.folder))
+def named_modules(method: Method, problem: Problem) -> dict[str, Path]:
+    """Return the file of each module of the user's that the study names."""
+    named = [problem] if problem.is_own else []
+    found = {}
+    for name, folder in [*named, *([] if method.command else [(method.name, method.folder)])]:
+        module, colon, _ = name.partition(":")
+        if not colon:
+            continue
+        path = module_file(module, [folder, *sys.path])
+        if path is None:
+            raise InputError(f"solver '{name}': there is no module '{module}' in {folder}")
+        found[module] = path
+    return found
+
+
+def installed_packages(method: Method, problem: Problem) -> list[str]:
+    """Return the folders of those of the named modules' packages that are installed."""
+    return [
+        str(import_root(module, path) / module.partition(".")[0])
+        for module, path in named_modules(method, problem).items()
+        if is_installed(path)
+    ]
+
+
+def _roots(method: Method, problem: Problem, files: Iterable[Path]) -> list[str]:
+    """Return the names in the workbench from which all that a run executes of it is reached."""
     kind = problem.kind
-    return UserCode({}, {f"{kind.__module__}.{kind.__name__}"})
+    names = [name for path in files for name in names_of_ours(path)]
+    if not problem.is_own:
+        names.append(f"{kind.__module__}.{kind.__name__}")
+    if not method.is_own:
+        names += [find_solver(kind, method.name).module, "workbench.solve"]
+    else:
+        names += _JUDGE
+        if reach(names).looks_up_solvers:
+            names += [entry.module for entry in kind.solvers]
+    if reach(names).looks_up_a_decoder:
+        parent = decoding_parent(kind)
+        names += [parent.compiled_decoder] if parent and parent.compiled_decoder else []
+        names += ["workbench.search.decoding"] if problem.is_own else []
+    return sorted(set(names))
 
 
-def _function_code(name: str, folder: Path) -> UserCode:
-    module = name.partition(":")[0]
-    path = module_file(module, [str(folder), *sys.path])
-    if path is None:
-        raise InputError(f"solver '{name}': there is no module '{module}' in {folder}")
-    return user_code(path, module, folder)
+class ObservedCode(NamedTuple):
+    """The user's files that a run used, and the parts of the workbench that those reach."""
 
+    #: The study's folder at that time.
+    folder: str
+    files: Files
+    roots: list[str]
+    ours: Parts
 
-def _program_code(command: list[str], folder: Path) -> UserCode:
-    code = UserCode({"the command": json.dumps(command)}, set())
-    files = {word: folder / word for word in command[1:] if os.path.isfile(folder / word)}
-    scripts = {}
-    if command[0] != "{python}":
-        files[command[0]] = Path(find_program(command[0], folder))
-    elif "-m" in command[1:-1]:
-        module = command[command.index("-m") + 1]
-        as_package = module_file(f"{module}.__main__", [str(folder)])
-        if found := as_package or module_file(module, [str(folder)]):
-            scripts[module] = found
-    for word, path in files.items():
-        if command[0] == "{python}" and path.suffix == ".py":
-            scripts[path.stem] = path
-        else:
-            code.parts[Path(word).name] = sha256(path.read_bytes()).hexdigest()[:16]
-    for module, path in scripts.items():
-        script = user_code(path, module, folder)
-        code.parts.update(script.parts)
-        code.uses.update(script.uses)
-    return code
+    @classmethod
+    def of(cls, method: Method, problem: Problem, files: Files) -> "ObservedCode":
+        roots = _roots(method, problem, map(Path, files))
+        return cls(method.folder, files, roots, reach(roots).parts)
+
+    def labels(self) -> list[str]:
+        return [self._label(path) for path in self.files]
+
+    def present_paths(self, folder: Path) -> list[Path]:
+        return [place for path in self.files for place in self._places(path, folder)]
+
+    def changes(self, folder: Path) -> str:
+        """Name what is no longer as it was. `folder` is the study's, which may have been moved."""
+        changed = []
+        for path, old in self.files.items():
+            now = [fingerprint(place) for place in self._places(path, folder)] or [MISSING]
+            if set(now) != {old}:
+                changed.append(self._label(path))
+        return listing(changed, 5) or differences(self.ours, reach(self.roots).parts)
+
+    def _label(self, path: str) -> str:
+        is_inside = Path(path).is_relative_to(self.folder)
+        return Path(path).relative_to(self.folder).as_posix() if is_inside else path
+
+    def _places(self, path: str, folder: Path) -> list[Path]:
+        """A file in the folder has moved with it. One outside may have, or may not."""
+        places = [] if Path(path).is_relative_to(self.folder) else [Path(path)]
+        if Path(path).anchor == Path(self.folder).anchor:
+            places.append(Path(os.path.normpath(folder / os.path.relpath(path, self.folder))))
+        return [place for place in dict.fromkeys(places) if place.is_file()]
 
 
 def differences(old: Parts, new: Parts) -> str:

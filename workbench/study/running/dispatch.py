@@ -11,8 +11,8 @@ from tqdm import tqdm
 from workbench.study.designing.design import Design
 from workbench.study.running.executors import Executor
 from workbench.study.running.jobs import line_of
+from workbench.study.running.reuse import StoredRuns
 from workbench.study.specifying.measures import MEASURED, TABULATED, measure_stored
-from workbench.study.storing.store import Store
 
 _LONGEST_STRETCH = 32
 _FEWEST_STRETCHES = 200
@@ -21,10 +21,13 @@ _FEWEST_STRETCHES = 200
 class Dispatcher:
     """One progress bar serves all the stages of a study."""
 
-    def __init__(self, store: Store, executor: Executor, progress: bool) -> None:
-        self.store = store
+    def __init__(
+        self, stored: StoredRuns, executor: Executor, progress: bool, keep_runs: bool
+    ) -> None:
+        self.stored = stored
+        self.store = stored.store
         self.progress = progress
-        self.finished = store.finished()
+        self.keep_runs = keep_runs
         #: The runs still to come, where they are asked for a few at a time.
         self.expected = 0
         self._executor = executor
@@ -32,17 +35,28 @@ class Dispatcher:
 
     def make(self, design: Design, number: int, positions: Sequence[int]) -> None:
         """Make those of a design's runs that are not stored. `number` is the design's."""
-        jobs = {position: design.identify(position) for position in positions}
+        if self.keep_runs:
+            self.stored.keep(design, number, positions)
+        jobs = {position: self.stored.identify(design, position) for position in positions}
         cells = ((place, *design.cell(place), seed, key) for place, (key, seed) in jobs.items())
         self.store.add_cells(number, cells)
-        missing = [place for place, (key, _) in jobs.items() if key not in self.finished]
+        missing = {
+            key: place for place, (key, _) in jobs.items() if key not in self.stored.finished
+        }
         self.expected = max(0, self.expected - len(jobs))
         if not missing:
             return
         bar = self._lengthened_bar(len(missing) + self.expected)
-        for records in self._executor.run(map(design.job, _mixed(missing))):
-            self.store.add_runs(number, records)
-            self.finished |= {record.key for record in records if record.status != "failed"}
+        order = _mixed(list(missing.values()))
+        for records in self._executor.run(design.job(k)._replace(key=jobs[k][0]) for k in order):
+            finished = [record for record in records if record.status != "failed"]
+            observed = {
+                record.key: self.stored.observed(design, missing[record.key], record.files)
+                for record in finished
+                if record.files is not None
+            }
+            self.store.add_runs(number, records, observed)
+            self.stored.finished.update(record.key for record in finished)
             bar.update(len(records))
 
     def scores(self, design: Design, number: int, positions: Sequence[int]) -> list[float]:
@@ -51,7 +65,7 @@ class Dispatcher:
         options = design.study.report
         scores = []
         for position in positions:
-            key = design.identify(position)[0]
+            key = self.stored.identify(design, position)[0]
             instance = design.instances[design.cell(position)[0]]
             if options.response in TABULATED:
                 value = self.store.value(key, TABULATED[options.response])

@@ -9,7 +9,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from workbench.study.designing.design import Design
-from workbench.study.running.changes import repeated_runs
+from workbench.study.running.reuse import StoredRuns
 from workbench.study.running.supervisor import Supervisor
 from workbench.study.storing.store import open_store
 
@@ -30,16 +30,16 @@ class Forecast(NamedTuple):
     repeats: list[str]
 
 
-def forecast(design: Design, folder: Path) -> Forecast:
+def forecast(design: Design, folder: Path, keep_runs: bool = False) -> Forecast:
     """Estimate from time budgets, or else from a few trial runs, which are not stored."""
-    stored = set()
+    missing = list(range(len(design)))
     repeats = []
     if (folder / "study.db").is_file():
         with open_store(folder) as store:
             if store.current_design():
-                stored = store.finished()
-                repeats = repeated_runs(design, store)
-    missing = [position for position, key in enumerate(design.keys) if key not in stored]
+                stored = StoredRuns(store, design.study.folder)
+                repeats = stored.repeats_text(design, keep_runs)
+                missing = [k for k in missing if not stored.has(design, k, keep_runs)]
     seconds = 0.0
     at_least = False
     untimed = defaultdict(list)

@@ -16,6 +16,7 @@ from workbench.search.own_answers import call_function, read_answer
 from workbench.search.result import Result, checked_result
 from workbench.search.solving import solve
 from workbench.study.identity.solver_code import code_of
+from workbench.study.identity.user_code import Files
 from workbench.study.running.own_solvers import Method, call_command, load_function
 from workbench.study.specifying.grids import digest
 from workbench.study.specifying.problems import Problem
@@ -53,6 +54,8 @@ class Record(NamedTuple):
     reason: str = ""
     wall: float = 0.0
     details: Details = Details()
+    #: The user's files that the run's process had used by its end, if it was observed.
+    files: Files | None = None
 
 
 def failure(job: Job, reason: str) -> Record:
@@ -99,7 +102,7 @@ _confirmed_code: set[str] = set()
 
 def _confirm_code(job: Job) -> None:
     """Make sure that this worker has the code under whose name the run will be stored."""
-    # A program's files may include its own log, so they cannot be held to a hash.
+    # A program that is found on the PATH may well differ between the machines of a cluster.
     if job.code in _confirmed_code or job.method.command:
         return
     if digest(code_of(job.method, job.problem)) != job.code:

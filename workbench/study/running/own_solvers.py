@@ -112,8 +112,7 @@ def load_function(name: str, folder: str) -> Callable[..., Any]:
     """Import `module:function`, looking beside the study file first."""
     if folder not in sys.path:
         sys.path.insert(0, folder)
-    # Cached bytecode is checked by size and by whole seconds, so it can hide a quick edit.
-    sys.dont_write_bytecode = True
+    sys.dont_write_bytecode = True  # A study leaves the user's folder as it was.
     return import_object(name, [folder], "solver")
 
 
@@ -151,8 +150,12 @@ def _decode(output: bytes) -> str:
 
 
 def find_program(word: str, folder: Path) -> str:
-    if found := shutil.which(str(folder / word)) or shutil.which(word):
-        return found
+    # Before Python 3.12, `which` tries Windows' endings only on a name without a folder.
+    endings = os.environ.get("PATHEXT", ".exe;.bat;.cmd").split(";")
+    for name in (str(folder / word), word):
+        for ending in dict.fromkeys(["", *map(str.lower, endings), *endings]):
+            if found := shutil.which(name + ending):
+                return found
     raise InputError(
         f"the program '{word}' was not found in {folder} or on PATH, or may not be run"
     )

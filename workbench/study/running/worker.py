@@ -4,8 +4,11 @@ import os
 import pickle
 import queue
 import threading
+import warnings
 from typing import BinaryIO
 
+from workbench.lines.inheritance import NotInheritedWarning
+from workbench.study.identity.observing import UsedFiles
 from workbench.study.running.jobs import Job, Record, perform
 from workbench.study.running.processes import kill_tree
 
@@ -27,9 +30,11 @@ def main() -> None:
         except OSError:
             kill_tree(os.getpid())
 
+    used = UsedFiles()
+    warnings.simplefilter("ignore", NotInheritedWarning)  # The driver has said it.
     while True:
         for job in batches.get():
-            reply(perform(job, reply))
+            reply(perform(job, reply)._replace(files=used.so_far()))
 
 
 def _listen(requests: BinaryIO, batches: "queue.SimpleQueue[list[Job]]") -> None:

@@ -63,10 +63,9 @@ def cannot_lock(folder: Path, cause: Exception) -> WorkbenchError:
 def archive_outputs(folder: Path, design: int) -> None:
     """Move a design's tables and report out of the way of the next one."""
     archive = folder / "earlier" / f"design-{design}"
-    names = list(_OUTPUTS)
-    if (folder / "summary.txt").exists():
-        names += ["figures", "tables"]  # Folders of these names are ours only beside a report.
-    for name in names:
+    # Folders of these names are ours only beside a report, so its summary is the last to move.
+    folders = ["figures", "tables"] if (folder / "summary.txt").exists() else []
+    for name in (*folders, *_OUTPUTS):
         if (folder / name).exists():
             archive.mkdir(parents=True, exist_ok=True)
             shutil.rmtree(archive / name, ignore_errors=True)

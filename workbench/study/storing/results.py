@@ -18,6 +18,7 @@ from workbench.study.specifying.measures import MEASURED, measure_stored, stored
 from workbench.study.specifying.specification import Budget, Specification, specification_of
 from workbench.study.storing.details import stored_trace
 from workbench.study.storing.folder import as_path
+from workbench.study.storing.origins import origins_of
 from workbench.study.storing.results_table import (
     instance_columns,
     own_column,
@@ -309,7 +310,8 @@ def _load(store: Store, folder: Path, number: int) -> StudyResults | None:
         specification=study,
         instance_factors=list(instance_columns(description).values()),
         solver_factors=list(description["settings"][0]["factors"]),
-        provenance={"design": number, "first run": created, **json.loads(versions)},
+        provenance={"design": number, "first run": created, **json.loads(versions)}
+        | origins_of(store, number),
         _description=description,
         _runs=runs,
     )

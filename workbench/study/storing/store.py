@@ -6,7 +6,7 @@ Only the driver writes, with SQLite's rollback journal. The SQL suits SQLite 3.2
 import json
 import platform
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -24,7 +24,12 @@ RESULT_COLUMNS = (
     *("evaluations", "seconds", "stations", "workers", "efficiency", "solver_bound", "reason"),
 )
 _APPLICATION_ID = int.from_bytes(b"ALBW")
-_PACKAGES = ("alb-workbench", "numpy", "numba", "ortools", "pandas", "scipy", "statsmodels")
+_PACKAGES = (
+    *("alb-workbench", "numpy", "numba", "optuna", "ortools"),
+    *("pandas", "scipy", "statsmodels"),
+)
+#: The first fields of a `Record` are the columns of the table `runs`.
+_RUN_FIELDS = Record._fields.index("details")
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -42,9 +47,11 @@ CREATE TABLE runs (
     wall REAL, design INTEGER);
 COMMIT;
 """
-#: Release 0.1.0 lacks this table, and passes over it, so the format's version is the same.
-_DETAILS = """
-CREATE TABLE IF NOT EXISTS details (key TEXT PRIMARY KEY, trace TEXT, reported TEXT, measures TEXT)
+#: Earlier releases lack some of these tables, and pass over them, so the format is the same.
+_LATER_TABLES = """
+CREATE TABLE IF NOT EXISTS details (key TEXT PRIMARY KEY, trace TEXT, reported TEXT, measures TEXT);
+CREATE TABLE IF NOT EXISTS observed (key TEXT PRIMARY KEY, code TEXT, kept TEXT);
+CREATE TABLE IF NOT EXISTS codes (digest TEXT PRIMARY KEY, code TEXT);
 """
 
 
@@ -58,7 +65,7 @@ def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
         with closing(sqlite3.connect(path, timeout=30)) as connection:
             _prepare(connection, path, create)
             if create:
-                connection.execute(_DETAILS)
+                connection.executescript(_LATER_TABLES)
             yield Store(connection)
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorname", "")
@@ -110,6 +117,16 @@ class Store:
         ).fetchone()
         return row[0] if row else None
 
+    def find_design(self, description: dict[str, Any]) -> int | None:
+        query = "SELECT id FROM designs WHERE digest = ?"
+        row = self.connection.execute(query, (digest(description),)).fetchone()
+        return row[0] if row else None
+
+    def close_design(self, design: int) -> None:
+        """Leave a design as it is, so that the same description begins a new one."""
+        with self.connection as database:
+            database.execute("UPDATE designs SET digest = NULL WHERE id = ?", (design,))
+
     def begin_design(self, description: dict[str, Any], lines: dict[str, str]) -> int:
         """Record a design, unless it is known, and make it the current one."""
         versions = {"python": platform.python_version(), "system": platform.platform()}
@@ -157,13 +174,18 @@ class Store:
         """Return each instance in the JSON line format, by its digest."""
         return dict(self.connection.execute("SELECT digest, line FROM instances"))
 
-    def runs_by_seed(self) -> dict[int, tuple[int, int]]:
-        """Return the design and the setting that last asked for a finished run of each seed."""
-        rows = self.connection.execute(
-            "SELECT seed, cells.design, setting FROM cells JOIN runs USING (key) "
-            "JOIN designs ON designs.id = cells.design WHERE status != 'failed' ORDER BY last_used"
-        )
-        return {seed: (design, setting) for seed, design, setting in rows}
+    def finished_cells(self) -> list[tuple[int, int, int, int, int, str]]:
+        """Return design, instance, setting, replication, seed and key, the latest design last."""
+        return self.connection.execute(
+            "SELECT cells.design, instance, setting, replication, seed, key FROM cells "
+            "JOIN runs USING (key) JOIN designs ON designs.id = abs(cells.design) "
+            "WHERE status != 'failed' ORDER BY last_used"
+        ).fetchall()
+
+    def keys_of(self, design: int) -> list[str]:
+        """Return the keys of a design's runs, and of its confirmation's."""
+        query = "SELECT key FROM cells WHERE design IN (?, ?)"
+        return [key for (key,) in self.connection.execute(query, (design, -design))]
 
     def best_objectives(self) -> dict[str, float]:
         """Return the lowest objective that any design has found, by the instance's digest."""
@@ -181,7 +203,7 @@ class Store:
         """Note a design's runs: position, instance, setting, replication, seed, key."""
         rows = ((design, *cell) for cell in cells)
         with self.connection as database:
-            database.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+            database.executemany("INSERT OR REPLACE INTO cells VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
     def describe(self, design: int, description: dict[str, Any]) -> None:
         """Replace what is kept of a design, as tuning adds its settings one by one."""
@@ -202,29 +224,83 @@ class Store:
                 "UPDATE designs SET dropped = ? WHERE id = ?", (json.dumps(dropped), design)
             )
 
-    def add_runs(self, design: int, records: list[Record]) -> None:
-        """Store runs; a retry replaces the failure before it."""
-        rows = [(*record[:-1], design) for record in records]
+    def add_runs(
+        self, design: int, records: list[Record], observed: Mapping[str, Sequence[object]]
+    ) -> None:
+        """Store runs, with the code that some were seen to use. A retry replaces its failure."""
+        rows = [(*record[:_RUN_FIELDS], design) for record in records]
         details = [(record.key, *record.details) for record in records if any(record.details)]
-        marks = ", ".join("?" * len(Record._fields))
+        marks = ", ".join("?" * (_RUN_FIELDS + 1))
         with self.connection as database:
             database.executemany(f"INSERT OR REPLACE INTO runs VALUES ({marks})", rows)
             database.executemany("INSERT OR REPLACE INTO details VALUES (?, ?, ?, ?)", details)
+            self._add_observed((key, code, None) for key, code in observed.items())
+
+    def copy_runs(
+        self, design: int, copies: Sequence[tuple[str, str, Sequence[object] | None, str]]
+    ) -> None:
+        """Keep runs under new keys. Each has its old key, the new one, its code, and a cause."""
+        keys = [(new, old) for old, new, _, _ in copies]
+        columns = ", ".join(Record._fields[1:_RUN_FIELDS])
+        with self.connection as database:
+            database.executemany(
+                f"INSERT OR REPLACE INTO runs SELECT ?, {columns}, {design:d} FROM runs "
+                "WHERE key = ?",
+                keys,
+            )
+            database.executemany(
+                "INSERT OR REPLACE INTO details SELECT ?, trace, reported, measures FROM details "
+                "WHERE key = ?",
+                keys,
+            )
+            self._add_observed(copy[1:] for copy in copies)
+
+    def _add_observed(
+        self, runs: Iterable[tuple[str, Sequence[object] | None, str | None]]
+    ) -> None:
+        names: dict[int, str] = {}  # Many runs share one object, which is hashed once.
+        for key, code, kept in runs:
+            if code is not None and id(code) not in names:
+                names[id(code)] = digest(code)
+                row = names[id(code)], json.dumps(code)
+                self.connection.execute("INSERT OR IGNORE INTO codes VALUES (?, ?)", row)
+            query = "INSERT OR REPLACE INTO observed VALUES (?, ?, ?)"
+            self.connection.execute(query, (key, names.get(id(code)), kept))
+
+    def observed_codes(self) -> dict[str, str]:
+        """Return the name of the code that each observed run used, by the run's key."""
+        if not self._has_table("observed"):
+            return {}
+        return dict(self.connection.execute("SELECT key, code FROM observed WHERE code NOT NULL"))
+
+    def code(self, name: str) -> list[Any]:
+        query = "SELECT code FROM codes WHERE digest = ?"
+        return json.loads(self.connection.execute(query, (name,)).fetchone()[0])
+
+    def origins(self, design: int) -> list[tuple[str | None, str | None, int]]:
+        """Count a design's and its confirmation's runs by their code, and by why they were kept."""
+        if not self._has_table("observed"):
+            return []
+        query = (
+            "SELECT code, kept, count(*) FROM cells JOIN observed USING (key) "
+            "WHERE design IN (?, ?) GROUP BY code, kept"
+        )
+        return self.connection.execute(query, (design, -abs(design))).fetchall()
 
     def details(self, design: int, column: str) -> dict[str, str]:
         """Return one of the `Details` of a design's runs, by key, for those that have it."""
-        if not self._has_details():
+        if not self._has_table("details"):
             return {}
         query = f"SELECT key, {column} FROM cells JOIN details USING (key) WHERE design = ?"
         return {key: text for key, text in self.connection.execute(query, (design,)) if text}
 
     def detail(self, key: str, column: str) -> str | None:
         """Return one of the `Details` of a run."""
-        return self.value(key, column, "details") if self._has_details() else None
+        return self.value(key, column, "details") if self._has_table("details") else None
 
-    def _has_details(self) -> bool:
-        query = "SELECT 1 FROM sqlite_master WHERE name = 'details'"
-        return bool(self.connection.execute(query).fetchone())
+    def _has_table(self, name: str) -> bool:
+        query = "SELECT 1 FROM sqlite_master WHERE name = ?"
+        return bool(self.connection.execute(query, (name,)).fetchone())
 
     def finished(self) -> set[str]:
         """Return the key of every run that did not fail."""
