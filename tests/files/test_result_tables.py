@@ -218,3 +218,59 @@ def test_a_damaged_table_gives_a_comparison_or_our_own_error(tmp_path_factory, d
         contest = wb.compare(path, **options)
         assert repr(contest).startswith("Read ")
         assert json.loads(json.dumps(contest.to_dict(), allow_nan=False))["solved"]
+
+
+@pytest.mark.parametrize("header", ["", "Unnamed: 0", "Nr.", "Position"])
+@pytest.mark.parametrize("names", [True, False])
+def test_a_column_that_numbers_the_rows_is_no_algorithm(written, header, names):
+    rows = [f"{k},{f'line {k},' * names}{20 + 3 * k},{22 + 3 * k}" for k in range(5)]
+    found = wb.compare(written("\n".join([f"{header},{'Name,' * names}GA,SA", *rows])))
+    assert found.solved == {"GA": 5, "SA": 5}
+
+
+def test_a_graph_at_two_cycle_times_is_two_instances_in_a_long_table(written):
+    rows = [
+        f"g{graph},{cycle},{name},{100 // cycle + graph + (name == 'SA')}"
+        for graph in range(4)
+        for cycle in (10, 20)
+        for name in ("GA", "SA")
+    ]
+    path = written("\n".join(["graph,cycle_time,algorithm,stations", *rows]))
+    found = wb.compare(path, algorithm="algorithm", response="stations")
+    assert (found.solved, found.unit_name) == ({"GA": 8, "SA": 8}, "graph")
+    with pytest.warns(wb.InputWarning, match='--instance "graph,cycle_time"'):
+        wb.compare(path, "graph", "algorithm", "stations")
+
+
+def test_ditto_marks_an_optimum_and_a_closing_row_of_times(written):
+    text = "Graph;c;m*;GA;SA\nBUXEY;27;13;13;14\n〃;30;12;12;13\nHAHN;2004;8;8;9\n〃;2338;7;8;8\n"
+    with pytest.warns(wb.InputWarning, match="read as a summary"):
+        found = wb.compare(written(text + "CPU (s);;;3.1;0.4\n"))
+    assert found.solved == {"GA": 4, "SA": 4}
+    assert set(found.units.values()) == {"BUXEY", "HAHN"}
+    assert "The reference is 'm*'" in found.read[0]
+
+
+def test_two_measures_of_unknown_names_are_not_ranked_together(written):
+    path = written("Problem,GA m,GA LE,SA m,SA LE\na,5,92,6,81\nb,7,95,8,88\nc,4,90,4,90\n")
+    with pytest.raises(wb.InputError, match='--response "m"'):
+        wb.compare(path)
+    assert wb.compare(path, response="LE", maximise=True).solved == {"GA": 3, "SA": 3}
+
+
+def test_what_would_win_by_mistake_is_warned_of(written):
+    with pytest.warns(wb.InputWarning, match="-1 in 1 cell counts as a result"):
+        wb.compare(written("instance,GA,MIP\na,5,5\nb,7,-1\nc,9,8\n"))
+    rows = "instance,algorithm,efficiency\na,GA,90\na,SA,80\nb,GA,91\nb,SA,85\n"
+    with pytest.warns(wb.InputWarning, match="give --maximise"):
+        wb.compare(written(rows), algorithm="algorithm", response="efficiency")
+
+
+def test_latex_source_is_refused(written):
+    with pytest.raises(wb.InputError, match="LaTeX source"):
+        wb.compare(written("Instance & GA & SA \\\\\na & 5 & 6 \\\\\nb & \\textbf{7} & 8 \\\\\n"))
+
+
+def test_rows_are_selected_by_the_words_that_reports_print():
+    table = pd.DataFrame({"flag": [True, False] * 4, "a": [1, 1, 2, 2] * 2, "y": range(8)})
+    assert "Read 4 values" in wb.analyse(table, "y", "a", where="flag=no").read[0]

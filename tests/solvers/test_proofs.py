@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
@@ -94,3 +95,47 @@ def test_a_line_from_another_design_also_refutes_a_bound(tmp_path):
     assert best["objective"][0] < rule["objective"][0]
     with pytest.warns(wb.InputWarning, match="set aside"):
         assert wb.load_results(tmp_path, design=1).table["status"][0] == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("case", "solver", "optimum"),
+    [
+        ("six-decimal-wages", "auto", "57500.382116"),
+        ("six-decimal-wages-2", "cpsat", "13988.8135705"),
+    ],
+)
+def test_a_large_float_bound_is_not_rounded_up(case, solver, optimum):
+    result = wb.solve(wb.read(TESTS / "cases" / "runs" / f"{case}.json"), solver, seconds=30)
+    assert (result.status, result.measures.score) == ("optimal", Fraction(optimum))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
+def test_the_best_balance_so_far_survives_a_lack_of_memory(cli):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (1_200_000 * 1024,) * 2)
+
+    wb.solve(wb.read(path := TESTS / "cases" / "runs" / "low-memory.json"), seconds=0.5)
+    result = cli("solve", path, "--json", preexec_fn=limit)
+    assert result["status"] == "feasible"
+    assert "memory" in result["reason"]
+
+
+def test_cp_sat_keeps_to_one_thread_where_its_threads_can_hang(monkeypatch):
+    from ortools.sat.python.cp_model import CpSolver
+
+    workers = []
+    solve = CpSolver.solve
+
+    def counted(self, *arguments):
+        workers.append(self.parameters.num_workers)
+        return solve(self, *arguments)
+
+    line = wb.read(TESTS / "cases" / "runs" / "six-decimal-wages-2.json")
+    wb.solve(line, "cpsat")
+    monkeypatch.setattr(CpSolver, "solve", counted)
+    monkeypatch.setitem(sys.modules, "pyarrow", sys)
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert wb.solve(line, "cpsat").status == "optimal"
+    assert set(workers) == {1}

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -30,7 +31,8 @@ def cluster(tmp_path):
 
     def launch(role, *options):
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *options]
-        return psutil.Popen(command, cwd=home, stderr=subprocess.DEVNULL)
+        as_by_the_nanny = os.environ | {"PYTHONHASHSEED": "6640"}
+        return psutil.Popen(command, cwd=home, stderr=subprocess.DEVNULL, env=as_by_the_nanny)
 
     processes = [launch("scheduler", "--port", "0")]
     processes += [launch("worker", "--nthreads", "2", "--no-nanny") for _ in range(2)]
@@ -81,6 +83,19 @@ def test_a_crash_on_a_client_costs_one_run_and_no_worker(cluster, tmp_path):
     ).table
     assert table["status"].tolist() == ["feasible", "failed"] * 3
     assert len(client.nthreads()) == 2
+
+
+def test_sets_have_the_same_order_as_on_one_machine(cluster, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def solve(line):\n"
+        "    stations = [[line.graph.ids[task]] for task in line.graph.order]\n"
+        "    return {'balance': stations, 'order': ''.join(set('abcdefgh'))}"
+    )
+    study = tmp_path / "study.toml"
+    study.write_text('[instances]\ntasks = 4\n[solver]\nname = "mine:solve"')
+    far = wb.run_study(study, tmp_path / "far", scheduler=cluster[0], report=False)
+    near = wb.run_study(study, tmp_path / "near", report=False)
+    assert far.table["order"].item() == near.table["order"].item()
 
 
 def test_solvers_that_use_all_cores_run_one_a_worker(cluster, tmp_path):

@@ -213,3 +213,20 @@ def test_a_study_chooses_its_independent_unit(run, cli, tmp_path):
     assert "Across 22 instances" in summary
     assert "Confirmation on 10 fresh instances." in summary
     assert wb.compare(results).ranked_units == 22
+
+
+def test_a_run_without_the_response_is_named_and_is_no_tie(run):
+    chosen = {"solver.name": "toy:patchy", "report.response": "profit", "report.maximise": True}
+    results, summary = run("profit", chosen)
+    assert "runs have a balance but no value of profit" in summary
+    assert results.verdicts.ties == []
+
+
+def test_analyse_takes_the_direction_from_the_study(run):
+    results, _ = run("profit", {"report.response": "profit", "report.maximise": True})
+    with_direction = wb.analyse(results.folder, "profit", "kind", instance="instance")
+    stated = wb.analyse(results.table, "profit", "kind", instance="instance", maximise=True)
+    plain = wb.analyse(results.table, "profit", "kind", instance="instance")
+    assert (
+        with_direction.to_dict()["delta"] == stated.to_dict()["delta"] != plain.to_dict()["delta"]
+    )

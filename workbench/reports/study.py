@@ -65,7 +65,21 @@ class StudyReport:
 
     def gaps(self) -> str:
         """Say what makes the runs incomplete or unfair; empty if nothing does."""
-        return " ".join([*self._missing_results(), *self.results.overspending])
+        return " ".join(
+            [*self._missing_results(), *self._missing_values(), *self.results.overspending]
+        )
+
+    def _missing_values(self) -> list[str]:
+        response = self.results.response
+        if response not in self.table:
+            return []
+        count = (self.table[response].isna() & self.table["objective"].notna()).sum()
+        if not count:
+            return []
+        return [
+            f"{count:,} of {len(self.table):,} runs have a balance but no value of {response}. "
+            "They count as failed runs."
+        ]
 
     def _missing_results(self) -> list[str]:
         lacks_result = self.table["objective"].isna()

@@ -79,8 +79,11 @@ def _with_failures(contest: "Contest", sentences: list[str]) -> list[str]:
     """Join the verdict and the failures in one sentence, so that neither is quoted alone."""
     counts = []
     for name, solved in sorted(contest.solved.items(), key=lambda item: item[1])[:_MOST_NAMED]:
-        text = f"{name} solved {solved:,} of {contest.instance_count:,}"
         own = contest.all_runs[contest.all_runs["algorithm"] == name]
+        tried = own["instance"].nunique()
+        text = f"{name} solved {solved:,} of {tried:,}"
+        if tried < contest.instance_count:  # A race stops running the settings that it drops.
+            text = f"{name} solved {solved:,} of the {tried:,} that it ran on"
         lacking = own["value"].isna().sum()
         if lacking and solved and own["instance"].duplicated().any():
             text += f" ({lacking:,} of its {len(own):,} runs have no result)"
@@ -125,8 +128,8 @@ def _of_missing_results(contest: "Contest") -> list[str]:
     lacking = contest.instance_count - len(contest.complete)
     if lacking:
         found.append(
-            f"The mean RPD leaves out {counted(lacking, 'instance')} that some algorithm has not "
-            "solved."
+            f"The mean RPD leaves out {counted(lacking, 'instance')} on which some algorithm has "
+            "no result."
         )
     if contest.missing == "worst" and not contest.all_solved:
         found.append("A pair's difference in RPD is from the instances that both have solved.")

@@ -207,14 +207,19 @@ class Surface(Shown):
         return [*parts, heading, self.anova, coefficients, self.importance, *self.notes]
 
     def _fit_text(self) -> str:
-        tests = self.across_instances if len(self.across_instances) else self.anova
-        found = tests["p"][tests["term"] == LACK_OF_FIT].dropna()
-        if found.empty:
+        across, within = (
+            tests["p"][tests["term"] == LACK_OF_FIT].dropna()
+            for tests in (self.across_instances, self.anova)
+        )
+        if across.empty and within.empty:
             return "Lack of fit cannot be tested: that needs repeats, and settings to spare."
-        p = float(found.iloc[0])
+        p = float([*across, *within][0])
+        subject = "On these instances, lack" if self._as_sample and across.empty else "Lack"
         if p < self.alpha:
-            return f"Lack of fit is shown ({p_text(p)}), so the quadratic is only a rough guide."
-        return f"Lack of fit is not shown ({p_text(p)})."
+            return (
+                f"{subject} of fit is shown ({p_text(p)}), so the quadratic is only a rough guide."
+            )
+        return f"{subject} of fit is not shown ({p_text(p)})."
 
     def _scaled(self, name: str) -> np.ndarray:
         levels = self.data.levels[name]

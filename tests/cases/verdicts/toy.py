@@ -93,3 +93,10 @@ def falsy(line, mode=False, k=0, tag="", seed=0):
 def sleeper(line, nap=0.0, seed=0):
     time.sleep(nap)
     return _line(line, 0, seed)
+
+
+def patchy(line, kind="good", seed=0):
+    """The bad kind has a profit on some lines only."""
+    answer = scored(line, kind, seed)
+    has_profit = kind == "good" or _draw(line).random() < 0.5
+    return answer | {"profit": answer["profit"] if has_profit else float("nan")}

@@ -1,5 +1,6 @@
 """The one reader of tables of results, with the same tolerance as for task tables."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ from workbench.files.sheets.text import read_bytes
 from workbench.files.task_tables.totals import SUMMARY, TOTAL
 from workbench.markup import counted
 
+_LATEX = re.compile(rb"\\begin\{(tabular|longtable)|&[^\n]{0,300}\d\}?\$? *\\\\ *\r?\n")
+
 
 class ResultFile:
     """A table's columns by name, indexed by their rows in the file.
@@ -44,7 +47,10 @@ class ResultFile:
         def is_named(text: str) -> bool:
             return _folded(text) in wanted
 
-        sheets, comments = read_without_comments(read_bytes(Path(path)), is_named, encoding)
+        content = read_bytes(Path(path))
+        if _LATEX.search(content):
+            raise InputError("this table is LaTeX source, which is not read; save it as CSV")
+        sheets, comments = read_without_comments(content, is_named, encoding)
         page = _choose(sheets, sheet, wanted)
         header = find_header(page, is_named)
         self._page = page

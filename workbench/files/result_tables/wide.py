@@ -84,7 +84,27 @@ def _split_names(
     plain = numbers[[name for name, (_, own) in flat.items() if _kind(own) not in _NO_RESULTS]]
     names = [name for name in flat if _is_a_whole_name(name, flat, numbers[name], plain)]
     flat |= {name: (name, "") for name in names}
+    flat |= _by_unknown_measures(numbers[[name for name, own in flat.items() if own == (name, "")]])
     return {name: (stacked | flat)[name] for name in numbers}
+
+
+def _by_unknown_measures(numbers: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """In "GA m, GA LE, SA m, SA LE", the second words are measures if they differ in size."""
+    split = {name: (own[0], own[1]) for name in numbers if len(own := words.words_of(name)) == 2}
+    split = {name: own for name, own in split.items() if not _is_reserved(name)}
+    firsts = {first for first, _ in split.values()}
+    seconds = {second for _, second in split.values()}
+    if min(len(firsts), len(seconds)) < 2 or len(split) != len(firsts) * len(seconds):
+        return {}
+
+    def is_of_one_size(part: int, word: str) -> bool:
+        first, *rest = (name for name, own in split.items() if own[part] == word)
+        return all(follows(numbers[name], numbers[[first]]) for name in rest)
+
+    sizes_by_first = all(is_of_one_size(0, word) for word in firsts)
+    if sizes_by_first == all(is_of_one_size(1, word) for word in seconds):
+        return {}
+    return {name: (b, a) for name, (a, b) in split.items()} if sizes_by_first else split
 
 
 def _is_a_whole_name(

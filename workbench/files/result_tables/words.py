@@ -10,7 +10,9 @@ ALGORITHM = re.compile(
     r"(?i)(alg(o|\.)?|algori(thm(e|us)?|tmo)|m[eé]th?od[eo]?|solver|heuristic|approach|rule"
     r"|verfahren)s?([ _]name)?( ?[/\\].*)?"
 )
-REFERENCE = re.compile(r"(?i)reference|best[ _-]?known.*|bk[sv]|opt(\.|imum|imal)?( value)?")
+REFERENCE = re.compile(
+    r"(?i)reference|best[ _-]?known.*|bk[sv]|opt(\.|imum|imal)?( value)?|[a-z]\*"
+)
 SECONDS = re.compile(r"(?i)(seconds|cpu|((cpu|run|wall)[ _]?)?time)([ _]?[(\[]?s(ec)?[)\]]?)?")
 #: A response of this name is measured from a reference already, in percent.
 RELATIVE = re.compile(
@@ -18,15 +20,24 @@ RELATIVE = re.compile(
 )
 #: These tell an instance's runs apart.
 REPLICATION = re.compile(r"(?i)seed|run|rep(lication|etition)?|trial")
+#: These only number the rows.
+_COUNTING = r"n[or]\.?|n[º°]|num(ber|\.)?|id|idx|index|#|unnamed: \d+"
+COUNTING = re.compile(f"(?i){_COUNTING}")
+#: A higher value of these is usually better.
+MAXIMISED = re.compile(r"(?i).*(efficiency|profit|utili[sz]ation|throughput|accuracy|reward).*")
+#: Papers print these in place of the name in the row above.
+DITTO = ('"', "''", "”", "„", "〃", "idem", "ditto")
 #: These describe an instance, and are no algorithm's results.
 DESCRIBING = re.compile(
-    r"(?i)n|m|c|ct|os|no\.?|id|#|size|(number of |# ?)?tasks|cycle([ _]?time)?|order[ _]strength"
-    r"|lb\d?|ub|(lower[ _]|upper[ _])?bound|best|workers|arcs|density"
+    rf"(?i){_COUNTING}|n|m|c|ct|os|size|(number of |# ?)?tasks|cycle([ _]?time)?"
+    r"|order[ _]strength|lb\d?|ub|(lower[ _]|upper[ _])?bound|best|workers|arcs|density"
 )
+#: Among those, these can also be what a run has found.
+OUTCOME = re.compile(r"(?i)m|lb\d?|ub|.*bound|best")
 #: Papers put these below their instances. Among a factor's levels they would be ordinary words.
 FOOTER = re.compile(
     r"(?i)((overall |total )?(avg|average|mean|median|std|sd)\b[a-z .%()]{0,25}"
-    r"|wins|ties|losses|ranks?"
+    r"|wins|ties|losses|ranks?|(cpu|(cpu |run ?)?time)( ?[(\[]\w{1,3}[)\]])?"
     r"|(# ?|n(o|um(ber)?)\.? (of )?)?(best|worst|opt(imal?|imum)?|solved)|m(ax|in)(imum|\.)?)"
 )
 

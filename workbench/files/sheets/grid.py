@@ -128,6 +128,15 @@ def _known_headers(row: Row, is_header: Callable[[str], bool]) -> int:
     return sum(isinstance(cell, str) and is_header(cell[:200]) for cell in set(row.cells[:500]))
 
 
+class _Merit(NamedTuple):
+    """How well a delimiter parts a text into a table. A greater tuple is better."""
+
+    known_headers: int
+    rows_of_equal_width: int
+    width: int
+    rows_parted: int
+
+
 def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
     def parse(delimiter: str, strict: bool) -> Iterable[tuple[int, list[str]]]:
         source = io.StringIO(text)
@@ -140,11 +149,12 @@ def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
             if strict:
                 raise InputError(f"row {reader.line_num}: {error}; is a quote left open?") from None
 
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def merit(delimiter: str) -> _Merit:
         head = list(islice(parse(delimiter, False), 2 * HEADER_SEARCH_ROWS))
         widths = Counter(len(cells) for _, cells in head if len(cells) > 1)
         width, count = widths.most_common(1)[0] if widths else (0, 0)
-        return max((_known_headers(row, is_header) for row in _rows(head)), default=0), count, width
+        known = max((_known_headers(row, is_header) for row in _rows(head)), default=0)
+        return _Merit(known, count, width, widths.total())
 
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         text = text[declared.end() - 1 :]
@@ -159,10 +169,12 @@ def _delimited(text: str, is_header: Callable[[str], bool]) -> Sheet:
     return Sheet("", rows, delimiter)
 
 
-def _spaces_fit_better(spaces: tuple[int, int, int], other: tuple[int, int, int]) -> bool:
-    """Compare the known headers and the rows of equal width. Most names have spaces in them."""
-    known, rows, _ = spaces
-    return rows > 1 and other[0] < 2 and (known > max(other[0], 1) or not other[1])
+def _spaces_fit_better(spaces: _Merit, other: _Merit) -> bool:
+    """Most names have spaces in them, so another delimiter is taken if anything speaks for it."""
+    if spaces.rows_of_equal_width < 2 or other.known_headers > 1:
+        return False
+    # Commas in a few rows only are those of lists.
+    return spaces.known_headers > 1 or 2 * other.rows_parted < spaces.rows_parted
 
 
 def _has_newline(row: Row) -> bool:

@@ -18,6 +18,7 @@ from workbench.files.task_tables.rows import TIME_ROLES, task_column, time_colum
 from workbench.files.task_tables.settings import take_settings
 from workbench.files.task_tables.shapes import is_number, unknown_layout
 from workbench.files.task_tables.totals import task_rows
+from workbench.files.task_tables.unused_rows import used_rows
 from workbench.files.task_tables.workers import is_worker_table, read_workers
 from workbench.lines import Line
 from workbench.lines.graph import MAX_TASKS, refuse_oversize
@@ -146,6 +147,7 @@ def _find_tasks(main: Table, kind: type[Line], precedence: Precedence) -> _Tasks
     links = [column for columns in precedence.links.values() for column in columns]
     times = time_columns(main, kind.layout.time_columns)
     task = task_column(main, precedence.references)
+    main.rows = used_rows(main, task, times, links)
     main.check_widths(links)
     for row in main.above:
         if any(is_number(cell) or _A_SETTING.search(cell_text(cell)) for cell in row.cells):

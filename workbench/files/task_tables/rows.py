@@ -2,9 +2,10 @@
 
 import re
 import warnings
+from collections.abc import Callable
 
 from workbench.errors import InputError, InputWarning, listing
-from workbench.files.sheets.grid import Cell, cell_text
+from workbench.files.sheets.grid import Cell, Row, cell_text
 from workbench.files.task_tables.columns import Table
 from workbench.files.task_tables.headers import means_cycle_time
 from workbench.files.task_tables.references import TaskNames, names_no_task
@@ -19,6 +20,12 @@ def time_columns(table: Table, meaning: str) -> list[int]:
     """Return the time column, or with the meaning "model" or "crew", one for each of those."""
     if table.is_chosen("time"):
         found = table.columns("time")
+    elif _has_a_split_header(table):
+        raise InputError(
+            f"single spaces part the cells, but also the {len(table.names)} words of the header, "
+            "so the columns cannot be told apart; part the columns by tabs or commas, or write "
+            "each header as one word"
+        )
     elif meaning == "one":
         found = table.columns("time") or sorted(
             _any_time_columns(table) + _varying_cycle_times(table)
@@ -39,6 +46,21 @@ def time_columns(table: Table, meaning: str) -> list[int]:
         fix = f"time=NAME, or use them all with --problem {' or '.join(reversed(takers))}"
         raise table.refusal(f"{rivals} could each be the time column", fix)
     return found
+
+
+def _has_a_split_header(table: Table) -> bool:
+    """Say whether headers of several words have moved "Time" away from its numbers."""
+
+    def in_most_rows(holds: Callable[[Row], bool]) -> bool:
+        return 2 * sum(map(holds, table.rows)) > len(table.rows)
+
+    def holds_numbers(column: int) -> bool:
+        return in_most_rows(lambda row: bool(re.match(r"[.,]?\d", cell_text(row.at(column)))))
+
+    times = _any_time_columns(table)
+    if table.sheet.delimiter != " " or not times or any(map(holds_numbers, times)):
+        return False
+    return in_most_rows(lambda row: len(row.cells) < len(table.names))
 
 
 def _varying_cycle_times(table: Table) -> list[int]:

@@ -23,7 +23,7 @@ SUMMARY = re.compile(
 _IN_A_FOOTER = re.compile(r"(?i)(m(ax|in)(imum|\.)?|bottleneck|longest|shortest)( task)?( time)?:?")
 _SUBTOTAL = re.compile(r"(?i).{1,40}\b(total|sum)")
 #: A printed total has been rounded.
-_TOLERANCE = 0.005
+ROUNDING = 0.005
 
 
 def task_rows(
@@ -108,7 +108,7 @@ def _confirmed_totals(
         own = times.get(number)
         fewest = 1 if number in named or _SUBTOTAL.fullmatch(labels[number]) else 2
         sums = [sum(times.get(o) or 0 for o in group) for group in groups if len(group) >= fewest]
-        is_the_sum = bool(own) and any(isclose(own or 0, s, rel_tol=_TOLERANCE) for s in sums)
+        is_the_sum = bool(own) and any(isclose(own or 0, s, rel_tol=ROUNDING) for s in sums)
         if is_the_sum or (own is None and number in named):
             totals.add(number)
             _warn(f"row {number} is read as a total, not as a task")
@@ -127,7 +127,7 @@ def _warn_of_a_possible_total(table: Table, rows: list[Row], time: int, loose: l
     times = [value or 0 for value in table.times(time, rows)[0]]
     whole = sum(times)
     for row, value, is_loose in zip(rows, times, loose, strict=True):
-        if is_loose and value and isclose(2 * value, whole, rel_tol=_TOLERANCE):
+        if is_loose and value and isclose(2 * value, whole, rel_tol=ROUNDING):
             _warn(
                 f"row {row.number} is read as a task, but its time is the sum of all others; "
                 "delete it if it is a total"

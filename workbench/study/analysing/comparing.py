@@ -64,7 +64,7 @@ def compare(
     **reading
         `sheet`, `encoding` and `decimal`, for files.
     """
-    from workbench.files.result_tables import words
+    from workbench.files.result_tables import plausibility, words
     from workbench.files.result_tables.sources import open_results
     from workbench.stats.analysis import factor_names
     from workbench.stats.contest import Contest
@@ -98,6 +98,10 @@ def compare(
         reader = RunsReader(open_results(source, [*roles.named, *roles.algorithms], reading), roles)
         # A study has a row for each run that it made. A table may have none for one that failed.
         runs = reader.runs if study else _with_absent_runs(reader.runs)
+        if not maximise:
+            plausibility.warn_of_the_direction(reader.response)
+        if not maximise and not study:
+            plausibility.warn_of_a_failure_code(runs["value"], reader.response)
         is_relative = bool(words.RELATIVE.fullmatch(reader.response))
         contest = Contest(
             runs.drop(columns="graph", errors="ignore"),

@@ -1,6 +1,7 @@
 """A long or a wide table of algorithms' results, as one row a run."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from workbench.errors import InputError, InputWarning, listing, refuse_unknown
 from workbench.files.result_tables import words
 from workbench.files.result_tables.labels import warn_of_near_duplicates
+from workbench.files.result_tables.plausibility import warn_of_scales
 from workbench.files.result_tables.sources import ResultFrame, ResultTable
 from workbench.files.result_tables.summary_rows import without_summaries
 from workbench.files.result_tables.wide import WideColumns, follows, wide_columns
@@ -17,7 +19,6 @@ from workbench.stats import layout_checks
 from workbench.stats.observations import label_rows, numbers_in, observe
 from workbench.study.analysing.tables import selected
 
-_ANOTHER_SCALE = 10
 _ROW_NAME = "name of the row"
 
 
@@ -107,6 +108,9 @@ class RunsReader:
                 others = listing(self._free_columns())
                 raise InputError(f"name the column of the instances with --instance: {others}")
             self._take_instance(found[0])
+            self._tell_instances_apart([roles.algorithm])
+        elif len(roles.instance) == 1 and not roles.graph:
+            self._warn_of_other_instances(roles.algorithm)
         self._rows[roles.response] = self._numbers(roles.response)
         rows = without_summaries(self._rows, [roles.response], [roles.algorithm], roles.instance)
         label_rows(rows, [roles.algorithm])  # Refuses a row without a name.
@@ -134,7 +138,15 @@ class RunsReader:
         return self._with_instances(runs, runs[["value"]])
 
     def _numeric(self) -> list[str]:
-        return list(filter(self._table.holds_numbers, self._free_columns()))
+        numeric = filter(self._table.holds_numbers, self._free_columns())
+        return [name for name in numeric if not self._counts_rows(name)]
+
+    def _warn_of_other_instances(self, algorithm: str) -> None:
+        for name in self._describing_columns([algorithm]):
+            _warn(
+                f"rows that differ in '{name}' count as replications of one instance; if they are "
+                f'different instances, give --instance "{self._roles.instance[0]},{name}"'
+            )
 
     def _take_instance(self, name: str) -> None:
         self._roles.instance.append(name)
@@ -208,7 +220,7 @@ class RunsReader:
             option = "--response" if columns.measure else "--algorithms"
             self._remarks.append(f"Not used: {_quoted(unused)}. To choose others, give {option}.")
         if not roles.algorithms:
-            _warn_of_scales(rows[results])
+            warn_of_scales(rows[results])
         if roles.instance and rows.duplicated(roles.instance).any():
             _warn(
                 "rows of the same instance count as replications; if they are different "
@@ -228,34 +240,64 @@ class RunsReader:
     def _find_instance_columns(self) -> None:
         roles = self._roles
         names = [name for name in self._table.names if name not in roles.algorithms]
+        texts = [name for name in names[:2] if not self._table.holds_numbers(name)]
         found = list(filter(words.INSTANCE.fullmatch, names))
-        first = self._rows[names[0]].dropna() if names else None
-        if not found and first is not None:
-            is_unnamed = names[0] in ("", "column 1")
-            counts_rows = (
-                is_unnamed and (pd.to_numeric(first, errors="coerce").diff()[1:] == 1).all()
-            )
-            found = names[:1] if counts_rows or not self._table.holds_numbers(names[0]) else []
-        if not found:
-            return
-        self._take_instance(found[0])
-        self._fill_down(found[0])
-        # One graph at several cycle times is several instances, and no replications of one.
-        for name in filter(words.DESCRIBING.fullmatch, self._table.names):
-            before = self._rows.duplicated(roles.instance).sum()
-            is_number = name.lower().rstrip(".") in ("no", "id", "#")
-            if not is_number and self._rows.duplicated([*roles.instance, name]).sum() < before:
-                self._take_instance(name)
-                roles.graph = roles.graph or found[0]
+        if names and self._counts_rows(names[0]):
+            found += [*texts, names[0]]
+        found += [name for name in names[:1] if name in texts]
+        if found:
+            self._take_instance(found[0])
+            self._fill_down(found[0])
+            self._tell_instances_apart([])
+
+    def _counts_rows(self, name: str) -> bool:
+        """Say whether a column is the first, and holds the rows' numbers."""
+        if name != self._table.names[0]:
+            return False
+        is_unnamed = name in ("", "column 1")
+        numbers = pd.to_numeric(self._rows[name], errors="coerce").dropna()
+        steps = numbers.diff()[1:]
+        if words.COUNTING.fullmatch(name) or (is_unnamed and self._table.has_header):
+            return bool(len(steps) and (steps > 0).all())
+        starts_to_count = len(steps) > 2 and numbers.iloc[0] in (0, 1)
+        return bool((is_unnamed or starts_to_count) and len(steps) and (steps == 1).all())
+
+    def _tell_instances_apart(self, algorithm: list[str]) -> None:
+        """One graph at several cycle times is several instances, and no replications of one."""
+        roles = self._roles
+        for name in self._describing_columns(algorithm):
+            roles.graph = roles.graph or roles.instance[0]
+            self._take_instance(name)
+
+    def _describing_columns(self, algorithm: list[str]) -> Iterator[str]:
+        """Yield each column that tells rows of one instance apart. A long table has `algorithm`."""
+        rows = self._rows
+        for name in filter(words.DESCRIBING.fullmatch, self._free_columns()):
+            keys = [*self._roles.instance, *algorithm]
+            if words.COUNTING.fullmatch(name) or (
+                algorithm and not self._is_shared(name, algorithm)
+            ):
+                continue
+            if rows.duplicated([*keys, name]).sum() < rows.duplicated(keys).sum():
+                yield name
+
+    def _is_shared(self, name: str, algorithm: list[str]) -> bool:
+        """Say whether all algorithms ran at each value, as they would not if it were a result."""
+        present = self._rows.groupby([*self._roles.instance, name])[algorithm[0]].nunique()
+        is_complete = present == self._rows[algorithm[0]].nunique()
+        return not words.OUTCOME.fullmatch(name) and is_complete.mean() > 0.9
 
     def _fill_down(self, name: str) -> None:
         """Papers print a graph's name once, beside the first of its cycle times."""
         describing = [own for own in filter(words.DESCRIBING.fullmatch, self._rows) if own != name]
         names = self._rows[name]
-        is_continued = names.isna() & self._rows[describing].notna().any(axis=1)
+        is_blank = names.isna() & self._rows[describing].notna().any(axis=1)
+        is_continued = is_blank | names.isin(words.DITTO)
         if is_continued.any():
-            self._rows[name] = names.mask(is_continued, names.ffill())
-            self._remarks.append(f"An empty cell in '{name}' is read as the name above it.")
+            above = names.mask(is_continued).ffill()
+            self._rows[name] = names.mask(is_continued, above)
+            mark = "An empty cell" if is_blank.any() else "A ditto mark"
+            self._remarks.append(f"{mark} in '{name}' is read as the name above it.")
 
     def _wide_columns(self) -> WideColumns:
         roles = self._roles
@@ -340,15 +382,6 @@ def _name(level: object) -> str:
 
 def _quoted(names: list[str]) -> str:
     return listing((f"'{name}'" for name in names), 30)
-
-
-def _warn_of_scales(results: pd.DataFrame) -> None:
-    sizes = results.abs().median()
-    if sizes.max() > _ANOTHER_SCALE * sizes.min() > 0:
-        _warn(
-            f"{sizes.idxmin()} and {sizes.idxmax()} are on different scales; if one is no "
-            "algorithm's result, give --algorithms"
-        )
 
 
 def _warn_of_pooling(table: pd.DataFrame, identifying: list[str], response: str) -> None:

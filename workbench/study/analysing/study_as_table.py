@@ -14,14 +14,12 @@ def as_long_table(
     results: StudyResults, roles: Roles, maximise: bool
 ) -> tuple[pd.DataFrame, bool, list[str]]:
     """Return the table, whether higher is better, and remarks. Open `roles` are filled in."""
-    options = results.specification.report
     response = roles.response or results.response
     if response.removeprefix("result_") in _RELATIVE:
         response = "objective"
     if maximise and response == "objective":
         raise InputError("--maximise cannot apply to a study's objective, where lower is better")
-    is_the_studys = response == options.response and options.maximise
-    maximise = maximise or response == "efficiency" or is_the_studys
+    maximise = maximise or results.is_maximised(response)
     table = results.with_measure(response)
     # A run that was never made has not failed.
     table = table[table["status"] != "missing"].copy()

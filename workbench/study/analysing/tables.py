@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from workbench.stats.surface import Surface
 
 Conditions = Mapping[str, Any] | Sequence[str] | str | None
+#: Reports print truth values as yes and no.
+_TRUTH = {"true": "yes", "yes": "yes", "false": "no", "no": "no"}
 
 
 def analyse(
@@ -84,6 +86,7 @@ def _rows_of_a_study(
 ) -> "pd.DataFrame":
     """Return a study's table. Its instances count as its own tests count them."""
     table = results.with_measure(response)
+    options["maximise"] = options.get("maximise") or results.is_maximised(response)
     if "graph" in table:
         return table
     is_by_instance = options.get("instance") in ("instance", ["instance"])
@@ -101,6 +104,7 @@ def _surface(
     numeric: list[str],
     options: dict[str, Any],
 ) -> "Surface":
+    from workbench.files.result_tables.plausibility import warn_of_the_direction
     from workbench.stats.analysis import factor_names
     from workbench.stats.surface import Surface
 
@@ -112,6 +116,8 @@ def _surface(
             and value != usual.get(name)
         ):
             raise InputError(f"--{name.replace('_', '-')} does not apply with --numeric")
+    if not options.get("maximise"):
+        warn_of_the_direction(response)
     # The instances of one graph are averaged, as they are one unit of the tests.
     graph = options.get("graph")
     instance = [graph] if graph else factor_names(options.get("instance") or [])
@@ -211,8 +217,8 @@ def selected(table: "pd.DataFrame", conditions: dict[str, list[Any]]) -> "pd.Dat
 
 def _comparable(value: Any) -> float | str:
     """Let the text "20" select the number 20, and "false" the truth value."""
-    if str(value).lower() in ("true", "false"):
-        return str(value).lower()
+    if str(value).lower() in _TRUTH:
+        return _TRUTH[str(value).lower()]
     try:
         return float(str(value).replace(",", "."))
     except ValueError:

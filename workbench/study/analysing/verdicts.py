@@ -211,8 +211,9 @@ class Verdicts:
     @cached_property
     def ties(self) -> list[str]:
         """The instances on which every run has the same response."""
-        distinct = self.runs.groupby("instance", sort=False)[self.response].nunique()
-        return distinct.index[distinct == 1].tolist() if self.factors else []
+        values = self.results.with_measure(self.response).groupby("instance", sort=False)
+        is_tie = values[self.response].agg(lambda own: own.notna().all() and own.nunique() == 1)
+        return is_tie.index[is_tie.astype(bool)].tolist() if self.factors else []
 
     def _name_settings_that_form_no_grid(self) -> None:
         table = self.labelled

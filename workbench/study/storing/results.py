@@ -197,6 +197,11 @@ class StudyResults:
             return "objective"
         return column
 
+    def is_maximised(self, response: str) -> bool:
+        """Say whether a higher value of a response is better in this study."""
+        options = self.specification.report
+        return response == "efficiency" or (response == options.response and options.maximise)
+
     def with_measure(self, name: str) -> "pd.DataFrame":
         """Return the table, with a further column if `name` must be measured from the balances."""
         measured = name.removeprefix("result_")
