@@ -113,9 +113,11 @@ def _confirmed_totals(
             totals.add(number)
             _warn(f"row {number} is read as a total, not as a task")
         elif number in named:
+            blank = [row for row, time in times.items() if time is None and row not in suspects]
             raise InputError(
-                f"row {number} looks like a total, but its time is not the sum of the "
-                "tasks'; correct or delete the row, or give the task another name"
+                f"row {number} looks like a total, but its time is not the sum of the tasks'"
+                + (f", and row {blank[0]} has no time" if blank else "")
+                + "; correct or delete the row, or give the task another name"
             )
     return totals
 
