@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import workbench as wb
-from workbench.study.specifying.specification import load_specification
+from workbench.study.designs import load_design
 
 SEEDS = range(1, 6)
 DESIGNS = {
@@ -35,7 +35,7 @@ def main(folder):
     picks = pd.DataFrame(rows)
     picks["label"] = picks["solver"].map(lambda solver: str(sorted(solver.items())))
     distinct = picks.drop_duplicates("label")
-    test = load_specification("ga-calibration").data | {"seed": 1000, "replications": 4}
+    test = load_design("ga-calibration").study.data | {"seed": 1000, "replications": 4}
     test = {key: value for key, value in test.items() if key not in ("confirmation", "report")}
     test["instances"]["count"] = 10
     test["solver"] = [row.solver | {"label": row.label} for row in distinct.itertuples()]

@@ -130,7 +130,7 @@ def test_analyse_prints_json_and_writes_a_report_in_which_names_stay_text(cli, t
 
 
 def test_init_writes_a_study_that_runs_and_never_overwrites(cli, tmp_path):
-    from workbench.study.analysing.notebooks import execute_notebook
+    from workbench.study.notebooks import execute_notebook
 
     cli("init", "my work")
     study, out = tmp_path / "my work" / "study.toml", tmp_path / "results" / "my-study"

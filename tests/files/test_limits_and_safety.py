@@ -14,7 +14,7 @@ from tests.files.test_benchmark_files import ALB, IN2
 from tests.files.test_task_tables import CLEAN, ROWS, workbook
 from workbench.lines import line_to_data
 from workbench.problems import PROBLEMS
-from workbench.study.analysing.tables import observations
+from workbench.study.tables.analyse import observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.InputWarning")
 LINES = [line_to_data(wb.generate(problem, 3, 0.5, 1)) for problem in PROBLEMS]

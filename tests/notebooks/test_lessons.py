@@ -11,7 +11,7 @@ import pytest
 
 from tests.study.support import all_gone, wait_for
 from workbench.resources import shipped
-from workbench.study.analysing.notebooks import execute_notebook
+from workbench.study.notebooks import execute_notebook
 from workbench.teaching import false_alarms
 
 LESSONS = sorted((shipped("notebooks") / "lessons").glob("*.ipynb"))

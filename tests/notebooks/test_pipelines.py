@@ -11,8 +11,8 @@ from tests.study.support import SMALL, stored_runs, write_own_study
 from workbench import reports
 from workbench.reports.papers import PAPERS
 from workbench.resources import shipped
-from workbench.study.analysing import notebooks as report
-from workbench.study.specifying.specification import load_specification
+from workbench.study.analysis import notebooks as report
+from workbench.study.designs import load_design
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_text_overrides_leave_a_race_a_race(tmp_path):
 
 def test_a_nested_table_is_merged_unless_it_is_complete():
     def data(overrides):
-        return load_specification("ga-calibration", overrides).data
+        return load_design("ga-calibration", overrides).study.data
 
     assert data({"budget": {"seconds": 1, "evaluations": 5}})["budget"] == {
         "seconds": 1,

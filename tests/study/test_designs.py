@@ -13,10 +13,9 @@ import workbench as wb
 from tests.study.support import stored_runs, timeless
 from workbench.resources import shipped
 from workbench.stats.confounding import confounded, resolution
-from workbench.study.designing.design import build_design
-from workbench.study.designing.fractional import fraction_rows
-from workbench.study.designing.orthogonal import orthogonal_rows
-from workbench.study.specifying.specification import load_specification
+from workbench.study.designs import load_design
+from workbench.study.designs.fractional import fraction_rows
+from workbench.study.designs.orthogonal_arrays import orthogonal_rows
 
 #: Reports a known function of its parameters, whose minimum is at x = 3, size = 20, kind = "b".
 SOLVER = """
@@ -82,7 +81,7 @@ def test_a_fraction_has_its_resolution_and_the_textbook_aliases(factors, wanted,
 
 def test_the_486_grid_becomes_an_l18_of_its_own_runs():
     full, array = (
-        build_design(load_specification("ga-calibration", {"design": design}))
+        load_design("ga-calibration", {"design": design}).plan()
         for design in ("full", "orthogonal")
     )
     assert len(array.settings) == 18
@@ -155,12 +154,12 @@ def test_tuning_a_small_grid_ends(run):
 def test_a_design_that_cannot_be_made_says_why(design, solver, message):
     study = {"design": design, "instances": {"tasks": 5}, "solver": {"name": "ga", **solver}}
     with pytest.raises(wb.InputError, match=message):
-        build_design(load_specification(study))
+        load_design(study).plan()
 
 
 def instances(**group):
     study = {"instances": group, "solver": {"name": "auto"}}
-    return build_design(load_specification(study)).instances
+    return load_design(study).plan().instances
 
 
 def test_a_papers_rows_by_name(data, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from workbench.study.running.own_solvers import find_program, split_command
+from workbench.study.specification.methods import find_program, split_command
 
 STUDY = {"instances": {"tasks": 6, "count": 3}, "solver": {"name": ["rpw", "comsoal"]}}
 #: What SQLite has learnt since 3.26, the version of RHEL 8.

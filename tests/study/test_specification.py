@@ -3,25 +3,24 @@ import pytest
 import workbench as wb
 from tests.study.support import SMALL
 from workbench.resources import shipped_studies
-from workbench.study.designing.design import build_design
-from workbench.study.specifying.specification import load_specification
-from workbench.study.specifying.toml_text import parse_overrides, parse_toml
+from workbench.study.designs import load_design
+from workbench.study.specification.toml_text import parse_overrides, parse_toml
 
 
 @pytest.fixture
 def design(tmp_path):
     def build(*overrides, text=SMALL):
         (tmp_path / "study.toml").write_bytes(text if isinstance(text, bytes) else text.encode())
-        return build_design(load_specification(tmp_path / "study.toml", overrides))
+        return load_design(tmp_path / "study.toml", overrides).plan()
 
     return build
 
 
 def test_the_calibration_has_the_papers_shape_and_budget():
-    design = build_design(load_specification("ga-calibration"))
+    design = load_design("ga-calibration").plan()
     assert (len(design.settings), len(design.instances), len(design)) == (486, 18, 8748)
     assert (design.job(0).evaluations, design.job(0).seconds) == (2000, None)
-    timed = build_design(load_specification("ga-calibration", ["budget.milliseconds_per_task=200"]))
+    timed = load_design("ga-calibration", ["budget.milliseconds_per_task=200"]).plan()
     assert timed.job(0).evaluations is None
     assert sum(timed.job(run).seconds for run in range(8748)) / 3600 == pytest.approx(
         14.6, abs=0.05
@@ -30,7 +29,7 @@ def test_the_calibration_has_the_papers_shape_and_budget():
 
 @pytest.mark.parametrize("name", shipped_studies())
 def test_every_shipped_study_expands(data, name):
-    assert len(build_design(load_specification(name))) > 1
+    assert len(load_design(name).plan()) > 1
 
 
 def test_identity_ignores_position_and_stated_defaults(design):

@@ -12,12 +12,11 @@ import pytest
 import workbench as wb
 from tests.study.support import stored_runs
 from workbench.problems import PROBLEMS
-from workbench.study.designing.design import build_design
+from workbench.study.designs import load_design
 from workbench.study.identity import package_code
 from workbench.study.identity.solver_code import code_of
-from workbench.study.running.own_solvers import Method
-from workbench.study.specifying.problems import Problem
-from workbench.study.specifying.specification import load_specification
+from workbench.study.specification.methods import Method
+from workbench.study.specification.problems import Problem
 
 ROOT = Path(__file__).parents[2]
 STUDY = '[instances]\nproblem = "{}"\ntasks = 15\n[solver]\nname = "{}"\n[budget]\nevaluations = 40'
@@ -40,7 +39,7 @@ def edit(path, old, new):
 
 def keys(problem, solver):
     study = {"instances": {"problem": problem, "tasks": 6}, "solver": {"name": solver}}
-    return build_design(load_specification(study)).keys
+    return load_design(study).plan().keys
 
 
 def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):

@@ -10,7 +10,7 @@ from scipy import stats
 import workbench as wb
 from tests.study.support import SMALL, stored_runs, write_own_study
 from workbench import reports
-from workbench.study.designing.confirmation import confirmed_gains
+from workbench.study.analysis.gains import confirmed_gains
 
 STRONG = (
     "budget.evaluations=1,2000; solver.population=10; solver.initial=random; "

@@ -16,7 +16,7 @@ from workbench.markup import facts_text
 from workbench.markup import show as shown
 from workbench.problems import problem_named
 from workbench.search.lookup import find_solver, parameters_of
-from workbench.study.specifying.toml_text import parse_overrides
+from workbench.study.specification.toml_text import parse_overrides
 
 _FIELD_FLAGS = ("cycle_time", "stations", "max_workers")
 _SOURCE_FLAGS = (

@@ -9,13 +9,14 @@ from workbench import study
 from workbench.cli.output import print_json
 from workbench.errors import InputError, WorkbenchError
 from workbench.markup import counted, facts_text
-from workbench.study.analysing.notebooks import notebook_path
-from workbench.study.designing.design import build_design
-from workbench.study.running.forecast import forecast
-from workbench.study.running.runner import worker_count
-from workbench.study.specifying.instances import Instance, units_of
-from workbench.study.specifying.specification import Specification, load_specification
-from workbench.study.storing.folder import output_folder
+from workbench.study.designs import load_design
+from workbench.study.notebooks import notebook_path
+from workbench.study.runner.calibrated import with_calibrated_solvers
+from workbench.study.runner.forecast import forecast
+from workbench.study.runner.run import worker_count
+from workbench.study.specification.instances import Instance, units_of
+from workbench.study.specification.study_file import Specification
+from workbench.study.store.folder import output_folder
 
 
 def run(options: Namespace) -> None:
@@ -55,31 +56,31 @@ def _outcome(results: study.StudyResults, report: bool) -> dict[str, Any]:
 
 
 def _dry_run(options: Namespace) -> None:
-    specification = load_specification(options.study, options.set)
+    design = with_calibrated_solvers(load_design(options.study, options.set))
+    specification = design.study
     if not options.no_report:
-        notebook_path(specification)
-    design = build_design(specification)
+        notebook_path(design)
+    plan = design.plan()
     folder = output_folder(specification, options.out)
-    expected = forecast(design, folder, options.keep_runs)
-    workers = worker_count(design, options.jobs)
-    racing = specification.head.design in ("race", "tune")
-    hedge = "at least" if expected.at_least else "at most" if racing else "about"
+    expected = forecast(design, plan, folder, options.keep_runs)
+    workers = worker_count(plan, options.jobs)
+    hedge = "at least" if expected.at_least else "at most" if design.is_adaptive else "about"
     duration = timedelta(seconds=round(expected.seconds / workers))
-    shape = (len(design.instances), design.trials, specification.head.replications)
+    shape = (len(plan.instances), design.most_settings(plan), specification.head.replications)
     facts = {
         "study": specification.head.name,
         "design": "{} instances x {} settings x {} replications".format(*shape),
-        "runs": f"up to {expected.runs}" if racing else expected.runs,
+        "runs": f"up to {expected.runs}" if design.is_adaptive else expected.runs,
         "already stored": expected.stored,
         "to run": expected.runs - expected.stored,
         "expected time": f"{hedge} {duration} with {workers} jobs, before the report",
         "folder": folder,
     }
-    if shared := _shared_graphs(specification, design.instances):
+    if shared := _shared_graphs(specification, plan.instances):
         facts["independent units"] = f'{shared}; [report] independent = "instance" counts each'
-    if design.fresh:
-        facts["then"] = f"a confirmation on {counted(len(design.fresh), 'fresh instance')}"
-        if shared := _shared_graphs(specification, design.fresh):
+    if plan.fresh:
+        facts["then"] = f"a confirmation on {counted(len(plan.fresh), 'fresh instance')}"
+        if shared := _shared_graphs(specification, plan.fresh):
             facts["then"] = f"{facts['then']}, which count as {shared}"
     if not options.json:
         print(facts_text(facts), *expected.repeats, sep="\n", flush=True)

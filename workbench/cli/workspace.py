@@ -13,7 +13,7 @@ from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.resources import shipped
-from workbench.study.analysing.notebooks import kernel_command
+from workbench.study.notebooks import kernel_command
 
 _LOOPBACK = "127.0.0.1"
 _ANSWERS = "## Worked answers"

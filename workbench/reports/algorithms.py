@@ -12,7 +12,7 @@ from workbench.plots.contests import Course, mean_convergence
 from workbench.reports.page import Page
 from workbench.stats.contest import Contest
 from workbench.study import StudyResults
-from workbench.study.storing.folder import as_path
+from workbench.study.store.folder import as_path
 
 
 class AlgorithmsReport:

@@ -14,7 +14,6 @@ from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
 from workbench.study import compare
-from workbench.study.analysing.models import analyse_study
 
 _MOST_COMPARED = 20
 
@@ -45,7 +44,7 @@ class FactorialReport(StudyReport):
 
     def fit(self, block: bool) -> Analysis | None:
         try:
-            return analyse_study(self.results, block)
+            return self.verdicts.fit(block)
         except InputError as error:
             self.obstacle = f"There is no ANOVA: {error}."
             return None

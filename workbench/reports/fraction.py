@@ -1,29 +1,22 @@
 """The report of an orthogonal array or a two-level fraction."""
 
-from functools import cached_property
 from math import prod
-
-import pandas as pd
 
 from workbench.errors import InputError, listing
 from workbench.reports import sections
 from workbench.reports.factorial import FactorialReport
-from workbench.stats.confounding import confounded, resolution
 from workbench.stats.observations import observe
 from workbench.stats.taguchi import signal_to_noise
-from workbench.study.analysing.models import setting_codes
-
-_ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI"}
+from workbench.study.analysis.fraction_verdicts import FractionVerdicts
+from workbench.study.designs.fraction import Fraction
 
 
 class FractionReport(FactorialReport):
     """Adds the array, Taguchi's ratios, and what the array confounds."""
 
-    _designs = ("orthogonal", "fractional")
-
-    @cached_property
-    def _confounded(self) -> pd.DataFrame:
-        return confounded(setting_codes(self.results))
+    _notebook = "fraction"
+    _design: Fraction
+    verdicts: FractionVerdicts
 
     def _remarks(self) -> list[str]:
         remarks = [self._design_text(), self._confounding_text(), *super()._remarks()]
@@ -40,18 +33,16 @@ class FractionReport(FactorialReport):
         return remarks
 
     def _design_text(self) -> str:
-        codes = setting_codes(self.results)
+        codes = self.verdicts.setting_codes
         rows = len(self.table[self.results.solver_factors].drop_duplicates())
         grid = prod(int(own.max()) + 1 for own in codes.values())
         if rows == grid:
             return f"No such design is smaller than the grid, so all its {grid} settings were run."
-        name = f"an L{rows}"
-        if self.study.head.design == "fractional":
-            name = f"a fraction of resolution {_ROMAN.get(resolution(codes) or 0, 'above VI')}"
+        name = self._design.usual_name(codes)
         return f"The design is {name}: {rows} of the grid's {grid:,} settings."
 
     def _confounding_text(self) -> str:
-        table = self._confounded
+        table = self.verdicts.confounded
         if table.empty:
             return "No main effect or two-way interaction is confounded with another."
         mains = table["term"][table["order"] == 1].unique()
@@ -84,7 +75,7 @@ class FractionReport(FactorialReport):
 
     def confounding(self) -> None:
         self.page.say(self._confounding_text())
-        table = self._confounded
+        table = self.verdicts.confounded
         if len(table):
             self.page.say("An overlap of 100% is an alias: no data from this design can part them.")
             fold = f"All {len(table)} overlaps" if len(table) > 12 else ""

@@ -8,7 +8,9 @@ import pandas as pd
 from workbench import plots
 from workbench.errors import InputError
 from workbench.reports.study import StudyReport
-from workbench.study.specifying.toml_text import Overrides, parse_overrides, split_overrides
+from workbench.study.analysis.race_verdicts import DROPPED_AFTER
+from workbench.study.designs.race import Race
+from workbench.study.specification.toml_text import Overrides, parse_overrides, split_overrides
 
 
 class RaceReport(StudyReport):
@@ -17,18 +19,18 @@ class RaceReport(StudyReport):
     def _with_own_overrides(self, overrides: Overrides) -> Overrides:
         """This notebook races whatever study it is given."""
         given = parse_overrides(overrides)
-        if given.get("design", "race") != "race":
+        if given.get("design", Race.name) != Race.name:
             raise InputError(
                 "race.ipynb reports on a race; for another design, use factorial.ipynb"
             )
         if isinstance(overrides, Mapping):
-            return {**given, "design": "race"}
+            return {**given, "design": Race.name}
         texts = split_overrides(overrides)
-        return [*texts, "design=race"]
+        return [*texts, f"design={Race.name}"]
 
     def answer(self) -> None:
         self.title()
-        if "dropped_after" not in self.table:
+        if DROPPED_AFTER not in self.table:
             self.page.highlight("The race is unfinished; run the study again.", warning=True)
             return
         survivors = self.survivors()
@@ -56,7 +58,7 @@ class RaceReport(StudyReport):
     def survivors(self) -> pd.DataFrame:
         """Return the surviving settings, best first; those with failed runs come last."""
         response = self.results.response
-        kept = self.table["dropped_after"].isna()
+        kept = self.table[DROPPED_AFTER].isna()
         groups = self.table[kept].groupby(self._settings()[kept])
         table = groups[self.results.solver_factors].first()
         table["runs"] = groups[response].count()
@@ -64,16 +66,19 @@ class RaceReport(StudyReport):
         order = [False, self.study.report.minimise]
         return table.sort_values(["runs", f"mean {response}"], ascending=order)
 
-    def course(self) -> None:
+    def settings_left(self) -> None:
         """Plot how many settings were left after each block."""
-        if "dropped_after" in self.table:
-            dropped = self.table.groupby(self._settings())["dropped_after"].first()
+        if DROPPED_AFTER in self.table:
+            dropped = self.table.groupby(self._settings())[DROPPED_AFTER].first()
             blocks = pd.RangeIndex(1, self._settings().value_counts().max() + 1, name="blocks seen")
             left = [len(dropped) - (dropped <= seen).sum() for seen in blocks]
             ax = plots.series(
                 pd.DataFrame({"still in the race": left}, blocks), "settings", reference=0
             )
             self.page.figure(ax, "race")
+
+    #: The name that earlier releases gave it.
+    course = settings_left
 
     def _settings(self) -> pd.Series:
         """Number each run's setting."""

@@ -10,11 +10,11 @@ from workbench.markup import counted, explained, show
 from workbench.reports.page import Page
 from workbench.stats.repeated import FEW_DIFFERENCES
 from workbench.study import load_results, run_study
-from workbench.study.analysing.recommendation import failing_settings, gain_text
-from workbench.study.designing.confirmation import confirmed_gains
-from workbench.study.specifying.specification import load_specification
-from workbench.study.specifying.toml_text import Overrides
-from workbench.study.storing.folder import output_folder
+from workbench.study.analysis.gains import confirmed_gains
+from workbench.study.analysis.recommendation import failing_settings, gain_text
+from workbench.study.designs import DESIGNS, design_of, load_design
+from workbench.study.specification.toml_text import Overrides
+from workbench.study.store.folder import output_folder
 
 _ROLES = ("recommended", "withdrawn", "default", "other")
 
@@ -22,8 +22,8 @@ _ROLES = ("recommended", "withdrawn", "default", "other")
 class StudyReport:
     """Takes a report notebook's parameters, and runs whatever is missing."""
 
-    #: The designs that the report is for, if it is not for all.
-    _designs: tuple[str, ...] = ()
+    #: The report's notebook, if it is only for the designs that name that notebook.
+    _notebook: str | None = None
 
     def __init__(
         self,
@@ -39,16 +39,18 @@ class StudyReport:
             if len(self.results.failed) == len(self.results.table):
                 raise WorkbenchError(self.results.failure_message())
         elif out == "" or out is None:
-            self.results = load_results(output_folder(load_specification(study, overrides), None))
+            self.results = load_results(output_folder(load_design(study, overrides).study, None))
         else:
             self.results = load_results(out)
         self.study = self.results.specification
         self.table = self.results.table
         self.page = Page(self.results.folder)
-        if self._designs and self.study.head.design not in self._designs:
+        self._design = design_of(self.study)
+        if self._notebook and self._design.notebook != self._notebook:
+            fitting = next(kind for kind in DESIGNS.values() if kind.notebook == self._notebook)
             raise InputError(
-                f'this notebook is for design = "{self._designs[0]}", and the study is '
-                f'"{self.study.head.design}"; `workbench run` chooses the right one'
+                f'this notebook is for design = "{fitting.name}", and the study is '
+                f'"{self._design.name}"; `workbench run` chooses the right one'
             )
 
     def _with_own_overrides(self, overrides: Overrides) -> Overrides:

@@ -12,14 +12,14 @@ from workbench.reports.page import Page
 from workbench.reports.study import StudyReport
 from workbench.stats.surface import Surface
 from workbench.study import analyse
-from workbench.study.analysing.fitted_verdicts import SurfaceVerdicts
-from workbench.study.storing.folder import as_path
+from workbench.study.analysis.range_verdicts import SurfaceVerdicts
+from workbench.study.store.folder import as_path
 
 
 class SurfaceReport(StudyReport):
     """Recommends the fit's best point inside the ranges."""
 
-    _designs = ("response-surface",)
+    _notebook = "surface"
 
     @property
     def _verdicts(self) -> SurfaceVerdicts:

@@ -8,7 +8,7 @@ from workbench.reports import effects, sections
 from workbench.reports.page import Page
 from workbench.stats.centre_points import CURVATURE
 from workbench.study import analyse
-from workbench.study.storing.folder import as_path
+from workbench.study.store.folder import as_path
 
 
 class TableReport:

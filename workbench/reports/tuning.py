@@ -3,13 +3,13 @@
 from workbench import plots
 from workbench.plots.designs import tuning_progress
 from workbench.reports.study import StudyReport
-from workbench.study.analysing.fitted_verdicts import TuningVerdicts
+from workbench.study.analysis.range_verdicts import TuningVerdicts
 
 
 class TuningReport(StudyReport):
     """Recommends the best trial, and takes its gain from the confirmation alone."""
 
-    _designs = ("tune",)
+    _notebook = "tuning"
 
     @property
     def _verdicts(self) -> TuningVerdicts:

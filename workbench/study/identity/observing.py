@@ -13,7 +13,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from workbench.study.identity.user_code import Files, fingerprint
-from workbench.study.specifying.grids import digest
+from workbench.study.specification.grids import digest
 
 _LOG_VARIABLE = "WORKBENCH_OBSERVED"
 _SOURCES = "sources.log"

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.study.identity import syntax
+from workbench.study import syntax
 
 _ROOT = Path(__file__).resolve().parents[3]
 #: These only word and show things.

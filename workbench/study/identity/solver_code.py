@@ -16,8 +16,8 @@ from workbench.search.importing import import_root, is_installed, module_file
 from workbench.search.lookup import decoding_parent, find_solver
 from workbench.study.identity.package_code import Parts, reach
 from workbench.study.identity.user_code import MISSING, Files, fingerprint, names_of_ours
-from workbench.study.running.own_solvers import Method, find_program
-from workbench.study.specifying.problems import Problem
+from workbench.study.specification.methods import Method, find_program
+from workbench.study.specification.problems import Problem
 
 #: What turns a user's answer into a stored run.
 _JUDGE = ("workbench.search.result.checked_result", "workbench.search.own_answers.read_answer")

@@ -6,7 +6,7 @@ from hashlib import file_digest
 from pathlib import Path
 
 from workbench.errors import InputError
-from workbench.study.identity import syntax
+from workbench.study import syntax
 
 #: The fingerprint of each file, by its full path.
 Files = dict[str, str]

@@ -1,0 +1,116 @@
+"""Feeding an executor with the runs that are missing, and storing what comes back."""
+
+import json
+import random
+import sys
+from collections.abc import Sequence
+from math import inf
+
+from tqdm import tqdm
+
+from workbench.study.designs.plan import Plan
+from workbench.study.runner.executors import Executor
+from workbench.study.runner.jobs import job_of, line_of
+from workbench.study.runner.reuse import StoredRuns
+from workbench.study.specification.measures import MEASURED, TABULATED, measure_stored
+
+_LONGEST_STRETCH = 32
+_FEWEST_STRETCHES = 200
+
+
+class Dispatcher:
+    """One progress bar serves all the stages of a study."""
+
+    def __init__(
+        self, stored: StoredRuns, executor: Executor, progress: bool, keep_runs: bool
+    ) -> None:
+        self.stored = stored
+        self.store = stored.store
+        self.progress = progress
+        self.keep_runs = keep_runs
+        #: The runs still to come, where they are asked for a few at a time.
+        self.expected = 0
+        self._executor = executor
+        self._bar: tqdm | None = None
+
+    def make(self, plan: Plan, number: int, positions: Sequence[int]) -> None:
+        """Make those of a design's runs that are not stored. `number` is the design's."""
+        if self.keep_runs:
+            self.stored.keep(plan, number, positions)
+        jobs = {position: self.stored.identify(plan, position) for position in positions}
+        cells = ((place, *plan.cell(place), seed, key) for place, (key, seed) in jobs.items())
+        self.store.add_cells(number, cells)
+        missing = {
+            key: place for place, (key, _) in jobs.items() if key not in self.stored.finished
+        }
+        self.expected = max(0, self.expected - len(jobs))
+        if not missing:
+            return
+        bar = self._lengthened_bar(len(missing) + self.expected)
+        order = _mixed(list(missing.values()))
+        for records in self._executor.run(job_of(plan, k)._replace(key=jobs[k][0]) for k in order):
+            finished = [record for record in records if record.status != "failed"]
+            observed = {
+                record.key: self.stored.observed(plan, missing[record.key], record.files)
+                for record in finished
+                if record.files is not None
+            }
+            self.store.add_runs(number, records, observed)
+            self.stored.finished.update(record.key for record in finished)
+            bar.update(len(records))
+
+    def scores(self, plan: Plan, number: int, positions: Sequence[int]) -> list[float]:
+        """Make runs, and return their responses with the lowest best; inf where there is none."""
+        self.make(plan, number, positions)
+        options = plan.study.report
+        scores = []
+        for position in positions:
+            key = self.stored.identify(plan, position)[0]
+            instance = plan.instances[plan.cell(position)[0]]
+            if options.response in TABULATED:
+                value = self.store.value(key, TABULATED[options.response])
+            elif options.response in MEASURED and not instance.problem.is_own:
+                line = line_of(instance.text, instance.problem)
+                value = measure_stored(line, self.store.value(key, "balance"), options.response)
+            else:
+                column = "measures" if options.response in MEASURED else "reported"
+                numbers = json.loads(self.store.detail(key, column) or "{}")
+                value = numbers.get(
+                    options.response, numbers.get(options.response.removeprefix("reported_"))
+                )
+                value = None if isinstance(value, str) else value
+            scores.append(inf if value is None else value if options.minimise else -value)
+        return scores
+
+    def has(self, plan: Plan, position: int) -> bool:
+        return self.stored.has(plan, position, self.keep_runs)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _lengthened_bar(self, more: int) -> tqdm:
+        if self._bar is None:
+            # Logs get a line now and then; terminals and notebooks, a moving bar.
+            interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 10
+            self._bar = tqdm(
+                total=more,
+                unit="run",
+                disable=not self.progress,
+                mininterval=interval,
+                smoothing=0.05,
+            )
+        else:
+            self._bar.total = self._bar.n + more
+        return self._bar
+
+
+def _mixed(positions: list[int]) -> list[int]:
+    """Shuffle the runs, so that the time left is estimated well and drift favours no setting.
+
+    Short stretches stay together, which lets a worker reuse an instance that it has prepared.
+    """
+    size = max(1, min(_LONGEST_STRETCH, len(positions) // _FEWEST_STRETCHES))
+    stretches = [positions[start : start + size] for start in range(0, len(positions), size)]
+    random.Random(0).shuffle(stretches)
+    return [position for stretch in stretches for position in stretch]

@@ -1,0 +1,190 @@
+"""`run_study`: make the runs that are missing, then the table and the report."""
+
+import sys
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from workbench.disk import naming_files_in_use
+from workbench.errors import InputError, InputWarning, unknown
+from workbench.files.exports import export_table
+from workbench.lines.quantities import whole_number
+from workbench.search.budget import available_cores
+from workbench.study.designs import Design, load_design
+from workbench.study.designs.plan import Plan
+from workbench.study.notebooks import notebook_path, write_report
+from workbench.study.results import StudyResults, load_results
+from workbench.study.runner.calibrated import with_calibrated_solvers
+from workbench.study.runner.confirming import confirm
+from workbench.study.runner.dispatch import Dispatcher
+from workbench.study.runner.executors import Executor, LocalExecutor
+from workbench.study.runner.reuse import StoredRuns
+from workbench.study.specification.measures import TABULATED
+from workbench.study.specification.toml_text import Overrides
+from workbench.study.store.database import open_store
+from workbench.study.store.folder import archive_outputs, output_folder, sole_use_of
+from workbench.study.store.origins import WATCHED, origins_of
+
+
+def run_study(
+    study: str | Path | Mapping[str, Any],
+    out: str | Path | None = None,
+    overrides: Overrides = None,
+    *,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    report: bool = True,
+    progress: bool = True,
+    keep_runs: bool = False,
+) -> StudyResults:
+    """Run a study, reusing every run that its folder already holds.
+
+    Parameters
+    ----------
+    study
+        A shipped study's name, a TOML file, or a mapping of the same shape.
+    out
+        The output folder; by default `results/<name>`.
+    overrides
+        Such as `{"budget.evaluations_per_task": 2000}`, or the same as "key=value" text.
+    jobs
+        Worker processes; by default one a core.
+    scheduler
+        A Dask scheduler's address or a `Client`, to run on a cluster.
+    report
+        Whether to execute the report notebook.
+    keep_runs
+        Reuse stored runs although their code has changed. The provenance records that.
+
+    Notes
+    -----
+    A run that fails does not raise: see `failed` on the results.
+    """
+    design = with_calibrated_solvers(load_design(study, overrides))
+    specification = design.study
+    notebook = notebook_path(design) if report else None
+    plan = design.plan()
+    workers = worker_count(plan, jobs)
+    folder = output_folder(specification, out)
+    with naming_files_in_use(), sole_use_of(folder):
+        with (
+            open_store(folder, create=True) as store,
+            closing(_executor(plan, workers, scheduler)) as executor,
+        ):
+            stored = StoredRuns(store, specification.folder)
+            with closing(Dispatcher(stored, executor, progress, keep_runs)) as dispatcher:
+                results = _run_stages(design, plan, dispatcher, folder)
+        if confirmation := results.confirmation:
+            export_table(confirmation.table, folder / "confirmation.csv")
+        _write_anova(results)
+        if progress:
+            _say_what_is_watched(plan, results)
+        edits = [
+            f"this changed while the study ran: {edit}. Run it again to repeat the earlier runs"
+            for edit in sorted(stored.edits_meanwhile())
+        ]
+        for message in (*results.overspending, *edits):
+            warnings.warn(message, InputWarning, stacklevel=2)
+        if notebook:
+            if progress:
+                print("Writing the report", file=sys.stderr)
+            source = "" if isinstance(study, Mapping) else str(study)
+            parameters = {"study": source, "out": str(folder), "run_missing": False}
+            write_report(notebook, parameters, folder, results.name)
+    return results
+
+
+def worker_count(plan: Plan, jobs: int | None) -> int:
+    """Solvers that use all cores themselves run one at a time, unless the user says otherwise."""
+    if jobs is not None:
+        return whole_number(jobs, "jobs", 1024)
+    return 1 if plan.uses_all_cores else available_cores()
+
+
+def _executor(plan: Plan, workers: int, scheduler: Any) -> Executor:
+    if not scheduler:
+        return LocalExecutor(workers)
+    from workbench.study.runner.cluster import ClusterExecutor
+
+    return ClusterExecutor(scheduler, one_a_worker=plan.uses_all_cores)
+
+
+def _run_stages(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> StudyResults:
+    """Make the study's runs, write their table, and confirm what it recommends."""
+    number = _begin(design, plan, dispatcher, folder)
+    plan = design.run(plan, number, dispatcher)
+    results = load_results(folder)
+    export_table(results.table, folder / "results.csv")
+    _refuse_unreported_response(results)
+    (folder / "confirmation.csv").unlink(missing_ok=True)
+    confirm(plan, number, results, dispatcher)
+    results.provenance.update(origins_of(dispatcher.store, number))
+    return results
+
+
+def _begin(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> int:
+    """Register the design and return its number. Another design's outputs move out of its way."""
+    store = dispatcher.store
+    stored = dispatcher.stored
+    description = plan.description()
+    known = store.find_design(description)
+    is_outdated = known is not None and any(map(stored.changes, store.keys_of(known)))
+    previous = store.current_design()
+    # This comes first: if a file cannot be moved, the next try must still know whose it is.
+    if previous is not None and (previous != known or is_outdated):
+        archive_outputs(folder, previous)
+    if known is not None and is_outdated:
+        store.close_design(known)
+    number = store.begin_design(description, plan.line_texts())
+    if dispatcher.progress:
+        print(*_opening_lines(design, plan, number, dispatcher), sep="\n", file=sys.stderr)
+    return number
+
+
+def _opening_lines(design: Design, plan: Plan, number: int, dispatcher: Dispatcher) -> list[str]:
+    stored = dispatcher.stored
+    name = design.study.head.name
+    runs = design.most_runs(plan)
+    if design.adds_settings:
+        trials = design.most_settings(plan)
+        return [f"{name}: {runs:,} runs in {trials:,} trials; stored ones are reused"]
+    message = f"{name}: {'up to ' if design.is_adaptive else ''}{runs:,} runs"
+    keys = [stored.identify(plan, position)[0] for position in range(len(plan))]
+    message += f", {sum(key in stored.finished for key in keys):,} already stored"
+    if others := dispatcher.store.count_runs_apart(keys, number):
+        message += f"; {others:,} other runs (another budget, instance or solver) are kept apart"
+    return [message, *stored.repeats_text(plan, dispatcher.keep_runs)]
+
+
+def _write_anova(results: StudyResults) -> None:
+    path = results.folder / "anova.csv"
+    path.unlink(missing_ok=True)
+    table = results.verdicts.anova()
+    if table is not None:
+        export_table(table, path)
+
+
+def _say_what_is_watched(plan: Plan, results: StudyResults) -> None:
+    """Only in Python can we see what a program loads."""
+    if any(setting.method.command for setting in plan.settings):
+        files = results.provenance.get(WATCHED, "the program itself")
+        print(
+            f"Watched for changes: {files}. We see the files on a program's command line, and "
+            "what a Python program reads. If anything else changes, change [solver] version.",
+            file=sys.stderr,
+        )
+
+
+def _refuse_unreported_response(results: StudyResults) -> None:
+    """Only the runs can tell which numbers a user's solver reports."""
+    table = results.table
+    name = results.specification.report.response
+    if name in TABULATED or not table["objective"].count():
+        return
+    numbers = [
+        column for column in table.select_dtypes(["number", "bool"]) if table[column].count()
+    ]
+    if results.response not in numbers:
+        raise InputError(f"{unknown('[report] response', name, numbers)}. The runs are stored")

@@ -1,0 +1,50 @@
+"""A worker process: batches of jobs in on standard input, one record a job out."""
+
+import os
+import pickle
+import queue
+import threading
+import warnings
+from typing import BinaryIO
+
+from workbench.lines.inheritance import NotInheritedWarning
+from workbench.study.identity.observing import UsedFiles
+from workbench.study.processes import kill_tree
+from workbench.study.runner.jobs import Job, perform
+from workbench.study.store.records import Record
+
+
+def main() -> None:
+    """Serve until the driver's end of the pipe closes."""
+    # The pipes move to private descriptors, so that a solver can print and read freely.
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    batches: queue.SimpleQueue[list[Job]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, batches), daemon=True).start()
+
+    def reply(message: Record | None = None) -> None:
+        try:
+            pickle.dump(message, replies)
+            replies.flush()
+        except OSError:
+            kill_tree(os.getpid())
+
+    used = UsedFiles()
+    warnings.simplefilter("ignore", NotInheritedWarning)  # The driver has said it.
+    while True:
+        for job in batches.get():
+            reply(perform(job, reply)._replace(files=used.so_far()))
+
+
+def _listen(requests: BinaryIO, batches: "queue.SimpleQueue[list[Job]]") -> None:
+    try:
+        while True:
+            batches.put(pickle.load(requests))
+    finally:  # The driver is gone, perhaps killed. Leave no orphan, even in the middle of a run.
+        kill_tree(os.getpid())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""Best-known values, against which a study's `rpd` is measured."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
+from workbench.files.benchmarks.datasets import graph_name
+from workbench.files.sheets.grid import cell_text, header_position, read_sheets
+from workbench.files.sheets.numbers import column_numbers
+from workbench.files.sheets.text import read_bytes
+from workbench.lines import Line
+from workbench.study.specification.rows import located
+
+_NAMING = ("instance", "graph", "file", "name")
+_VALUE = re.compile(r"(?i)reference|best.*|optim.*|bks|objective")
+#: Columns that tell apart the instances of one graph.
+_FIELDS = ("cycle_time", "stations", "max_workers")
+
+
+class References:
+    """A table with one column that names instances, and one of values.
+
+    `[instances] reference` is such a file, a column of the `rows` file, or both as
+    `{file = ..., column = ...}`.
+    """
+
+    def __init__(self, group: Mapping[str, Any], folder: Path) -> None:
+        file, column = _file_and_column(group, folder)
+        self._unmatched: list[str] = []
+        with naming(file):
+            sheet = read_sheets(read_bytes(file), lambda text: text.lower() in _NAMING)[0]
+            position = header_position(sheet, lambda text: text.lower() in _NAMING)
+            names = [cell_text(cell) for cell in sheet.rows[position].cells]
+            rows = sheet.rows[position + 1 :]
+            key = next((k for k, name in enumerate(names) if name.lower() in _NAMING), None)
+            if key is None:
+                raise InputError(f"needs a column that names the instances: {listing(_NAMING)}")
+            column = _value_column(names, key, column)
+            numbers = {
+                name: column_numbers(rows, names.index(name), name, sheet.delimiter)
+                for name in (column, *_FIELDS)
+                if name in names
+            }
+        #: Where the values are from, in words.
+        self.source = f"the column {column} of {file.name}"
+        values = numbers.pop(column)
+        self._rows: dict[str, list[tuple[float, dict[str, Any]]]] = {}
+        for position, row in enumerate(rows):
+            if (value := values[position]) is not None:
+                fields = {name: held[position] for name, held in numbers.items()}
+                self._rows.setdefault(_key(cell_text(row.at(key))), []).append((value, fields))
+
+    def value_for(self, name: str, origin: str, line: Line) -> float | None:
+        """Return the lowest value listed for an instance, by its name or else by its origin."""
+        candidates = self._rows.get(_key(name)) or self._rows.get(_key(origin), [])
+        values = [
+            value
+            for value, fields in candidates
+            if all(
+                getattr(line, key, None) in (None, given) for key, given in fields.items() if given
+            )
+        ]
+        if not values:
+            self._unmatched.append(name)
+        return min(values, default=None)
+
+    def warn_of_gaps(self) -> None:
+        if self._unmatched:
+            message = (
+                f"{self.source} has no value for {listing(self._unmatched, 5)}; there the "
+                "reference is the best found"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _key(name: str) -> str:
+    return graph_name(re.sub(r"(?i)\.(json|csv|xlsx|txt)$", "", name))
+
+
+def _file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str | None]:
+    given = group["reference"]
+    if isinstance(given, Mapping):
+        refuse_unknown("key of [instances] reference", given, ["file", "column"])
+        if "file" in given:
+            return folder / str(given["file"]), given.get("column")
+    elif isinstance(given, str) and ((folder / given).is_file() or Path(given).suffix):
+        return folder / given, None
+    elif isinstance(given, str) and isinstance(group.get("rows"), str):
+        return located(group["rows"], folder), given
+    raise InputError(
+        "[instances] reference must be a file, a column of the one `rows` file, or "
+        f'{{file = "best.csv", column = "cost"}}, not {given!r}'
+    )
+
+
+def _value_column(names: list[str], key: int, chosen: str | None) -> str:
+    if chosen is not None:
+        refuse_unknown("column", [chosen], names)
+        return chosen
+    others = [name for position, name in enumerate(names) if position != key and name]
+    if "objective" in others:  # The results.csv of an earlier study.
+        return "objective"
+    fitting = list(filter(_VALUE.fullmatch, others)) or [n for n in others if n not in _FIELDS]
+    fitting = fitting or others
+    if not fitting:
+        raise InputError("needs a column of values beside the instances' names")
+    if len(fitting) != 1:
+        raise InputError(
+            f"which of {listing(others)} holds the values? Say it as "
+            'reference = {file = "...", column = "..."}'
+        )
+    return fitting[0]
+
+
+class RowValues(References):
+    """The values that a named benchmark has for each graph and its fields."""
+
+    def __init__(self, rows: list[tuple[str, dict[str, Any], str]], source: str) -> None:
+        self.source = source
+        self._unmatched = []
+        self._rows = {}
+        for graph, fields, value in rows:
+            if value:
+                telling = {name: fields[name] for name in _FIELDS if name in fields}
+                self._rows.setdefault(_key(graph), []).append((float(value), telling))

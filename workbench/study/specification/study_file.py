@@ -1,0 +1,238 @@
+"""A study file, with its overrides applied and its keys checked."""
+
+import json
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from workbench.errors import InputError, naming, refuse_unknown, unknown
+from workbench.files.sheets.text import decode, read_bytes
+from workbench.resources import shipped, shipped_studies
+from workbench.settings import Settings, Significance
+from workbench.study.specification.measures import MEASURED, TABULATED
+from workbench.study.specification.problems import importable_name
+from workbench.study.specification.toml_text import Overrides, parse_overrides, parse_toml
+
+FORMAT = 1
+_TABLES = ("instances", "solver", "budget", "confirmation", "report")
+_COMPLETING_KEYS = {
+    "solver": ("name", "command", "calibrated_in"),
+    "instances": ("problem", "files", "graphs", "set", "rows"),
+}
+#: A confirmation tries the first choice, and one setting to take its place. Then come the defaults.
+MOST_CANDIDATES = 2
+_EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
+
+
+class Budget(Settings):
+    """With none of the first four, each solver follows its own stopping rule."""
+
+    evaluations: PositiveInt | None = None
+    evaluations_per_task: PositiveFloat | None = None
+    seconds: PositiveFloat | None = None
+    milliseconds_per_task: PositiveFloat | None = None
+    #: Real seconds after which a run counts as hung.
+    timeout: PositiveFloat | None = None
+
+    def for_tasks(self, tasks: int) -> tuple[int | None, float | None]:
+        """Return the evaluations and the seconds that a line of this size gets."""
+        counted = self.evaluations_per_task
+        timed = self.milliseconds_per_task
+        return (
+            max(1, round(counted * tasks)) if counted else self.evaluations,
+            timed * tasks / 1000 if timed else self.seconds,
+        )
+
+
+class Confirmation(Settings):
+    #: Fresh instances for each combination of a recipe (10), or units to hold out (a third).
+    count: PositiveInt | None = None
+    #: How many of the other settings each of them also meets.
+    others: NonNegativeInt = 8
+
+
+class Report(Settings):
+    notebook: str | None = None
+    #: The response of anova.csv. Verdicts rest on it if it is named, and else on `rpd`.
+    response: str = "deviation"
+    #: Whether higher is better, for a number that your own solver reports.
+    maximise: bool = False
+    interactions: PositiveInt = 2
+    #: Whether anova.csv has the instance as a block, and lets instance factors interact.
+    block: bool = True
+    instance_interactions: bool = True
+    test: Literal["duncan", "snk", "tukey"] = "tukey"
+    alpha: Significance = 0.05
+    #: What counts as one piece of evidence: a graph with all its instances, or each instance.
+    independent: Literal["graph", "instance"] = "graph"
+    #: The solver that the others are compared with, in place of all pairs.
+    control: str | None = None
+    #: The published claims that the `comparison` notebook checks.
+    paper: str | None = None
+
+    @property
+    def minimise(self) -> bool:
+        return self.response != "efficiency" and not self.maximise
+
+
+class _Head(Settings):
+    format: PositiveInt = FORMAT
+    name: Annotated[str, Field(min_length=1)]
+    description: str = ""
+    seed: NonNegativeInt = 1
+    replications: PositiveInt = 1
+    design: str = "full"
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`data` is the file's content after overrides; paths in it are relative to `folder`."""
+
+    data: dict[str, Any]
+    folder: Path
+    head: _Head
+    report: Report
+    confirmation: Confirmation | None
+
+    def groups(self, table: str) -> list[dict[str, Any]]:
+        """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
+        return _groups(self.data, table)
+
+    def table(self, name: str) -> dict[str, Any]:
+        """Return a table that may appear only once; it is empty if the study has none."""
+        return _single(self.data, name)
+
+
+def load_specification(
+    study: str | Path | Mapping[str, Any], overrides: Overrides, design_tables: Sequence[str]
+) -> Specification:
+    """Read a shipped study by name, a TOML file, or a mapping of the same shape.
+
+    `design_tables` are the further tables that a study may have. The designs check their keys.
+    """
+    tables = [*_TABLES, *design_tables]
+    if isinstance(study, Mapping):
+        path = None
+        folder = Path.cwd()
+        data = {"name": "study", **deepcopy(dict(study))}
+    else:
+        path = study_path(study)
+        with naming(path):
+            data = {"name": path.stem, **parse_toml(decode(read_bytes(path)))}
+        folder = path.parent
+    with naming(path and study):
+        for key, value in parse_overrides(overrides).items():
+            if isinstance(overrides, Mapping) and key in tables and _is_partial_table(key, value):
+                _merge(data, key, value)
+                continue
+            if "." in key:
+                refuse_unknown("table in --set", [key.partition(".")[0]], tables)
+            _override(data, key, value)
+        _refuse_newer_format(data)
+        refuse_unknown("key", data, [*_Head.model_fields, *tables])
+        return specification_of(data, folder)
+
+
+def study_path(study: str | Path) -> Path:
+    """Return the file of a study that is given by path or by name."""
+    path = Path(str(study)).expanduser()
+    if path.is_file() or path.suffix or str(study) != path.name:
+        return path.resolve()
+    if str(study) not in shipped_studies():
+        raise unknown("study", study, shipped_studies())
+    return shipped("studies") / f"{study}.toml"
+
+
+def specification_of(data: dict[str, Any], folder: Path) -> Specification:
+    """Check everything but the instances and solvers, which are checked as they are expanded."""
+    _refuse_newer_format(data)
+    try:
+        data = json.loads(json.dumps(data, allow_nan=False, default=importable_name))
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError("values must be text, finite numbers, true, false or lists") from None
+    _single(data, "budget")
+    if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
+        raise InputError(f"the table [{missing[0]}] is missing")
+    report = Report.parse(_single(data, "report"), "[report] key")
+    if not any(map(_may_report_more, _groups(data, "solver"))):
+        refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED])
+    if report.maximise and report.response in ("rpd", "deviation", "objective"):
+        raise InputError(f"[report] maximise cannot apply to {report.response}: lower is better")
+    confirmation = Confirmation.parse(_single(data, "confirmation"), "[confirmation] key")
+    head = _Head.parse({key: data[key] for key in _Head.model_fields if key in data}, "key")
+    return Specification(
+        data, folder, head, report, confirmation if "confirmation" in data else None
+    )
+
+
+def _refuse_newer_format(data: Mapping[str, Any]) -> None:
+    if isinstance(version := data.get("format", FORMAT), int) and version > FORMAT:
+        raise InputError(f"the study has format {version}; upgrade alb-workbench to read it")
+
+
+def _may_report_more(solver: Mapping[str, Any]) -> bool:
+    return "name" not in solver or "command" in solver or ":" in str(solver.get("name"))
+
+
+def _groups(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
+    value = data.get(table, [])
+    groups = value if isinstance(value, list) else [value]
+    if not all(isinstance(group, dict) for group in groups):
+        raise InputError(f"'{table}' must be a table: write [{table}] on a line, then its keys")
+    return groups
+
+
+def _single(data: Mapping[str, Any], table: str) -> dict[str, Any]:
+    groups = _groups(data, table)
+    if len(groups) > 1:
+        raise InputError(f"[{table}] may appear only once")
+    return groups[0] if groups else {}
+
+
+def _is_partial_table(key: str, value: Any) -> bool:
+    """Say whether a nested override only changes some keys. A complete table stands alone."""
+    if not isinstance(value, Mapping):
+        return False
+    return not any(name in value for name in _COMPLETING_KEYS.get(key, ()))
+
+
+def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
+    data.setdefault(table.partition(".")[0], {})
+    for key, value in values.items():
+        if str(key).isdigit() and isinstance(value, Mapping):  # One of several [[tables]].
+            _merge(data, f"{table}.{key}", value)
+        else:
+            _override(data, f"{table}.{key}", value)
+    if table == "budget":  # Each kind of budget has pushed out the one before it.
+        data["budget"] = {**next(iter(_groups(data, "budget")), {}), **values}
+
+
+def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
+    table, *path = dotted.split(".")
+    if table == "confirmation" and not path and isinstance(value, bool):
+        previous = data.pop(table, {})
+        data |= {table: previous} if value else {}
+        return
+    if not path:
+        data[table] = value
+        return
+    data.setdefault(table, {})
+    groups = _groups(data, table)
+    if path[0].isdigit() and len(path) > 1:
+        if not 1 <= (number := int(path.pop(0))) <= len(groups):
+            raise InputError(f"--set {dotted}: there are {len(groups)} [[{table}]] tables")
+        groups = [groups[number - 1]]
+    for group in [group for group in groups if path[0] in group] or groups:
+        for step in path[:-1]:
+            if not isinstance(group := group.setdefault(step, {}), dict):
+                raise InputError(f"--set {dotted}: '{step}' is not a table")
+        if [table, *path][-2] == "budget" and path[-1] in _EFFORTS:
+            for effort in _EFFORTS:  # A new kind of budget takes the old one's place.
+                group.pop(effort, None)
+        group[path[-1]] = value

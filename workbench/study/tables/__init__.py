@@ -1,0 +1,1 @@
+"""`analyse` and `compare`, for a table from anywhere or for a study's results."""
