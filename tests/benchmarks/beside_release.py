@@ -90,7 +90,7 @@ def solve_set(release, name):
         old, new = (table.agg(["min", "mean", "max"]) for table in tables)
         change = 100 * (new / old - 1)
         print("cost against the release's over the seeds, %:", change.round(3), sep="\n")
-        print(f"mean {change['mean'].mean():.2f}%; dearer on {(change['mean'] > 0).sum()} rows")
+        print(f"mean {change['mean'].mean():.2f}%; higher on {(change['mean'] > 0).sum()} rows")
 
 
 def main(release, names):

@@ -101,7 +101,7 @@ def test_a_function_is_a_solver_and_is_checked():
     line = wb.generate("simple", 8)
     names = [line.graph.ids[task] for task in line.graph.order]
     assert wb.solve(line, lambda line: [[name] for name in names]).stations == 8
-    with pytest.raises(wb.WorkbenchError, match="invalid line: not assigned"):
+    with pytest.raises(wb.WorkbenchError, match="invalid balance: not assigned"):
         wb.solve(line, lambda line: [[name] for name in names[1:]])
     with pytest.raises(wb.InputError, match="past the cycle time"):
         wb.evaluate(line, [names])

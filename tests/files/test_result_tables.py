@@ -58,11 +58,11 @@ def written(tmp_path):
     ],
 )
 def test_a_wide_table(name, solved, order):
-    contest = wb.compare(CASES / name)
-    assert contest.solved == solved
-    assert repr(contest).startswith(f"Read {max(solved.values())} instances")
+    comparison = wb.compare(CASES / name)
+    assert comparison.solved == solved
+    assert repr(comparison).startswith(f"Read {max(solved.values())} instances")
     if order:
-        assert contest.mean_ranks == {name: rank for rank, name in enumerate(order, 1)}
+        assert comparison.mean_ranks == {name: rank for rank, name in enumerate(order, 1)}
 
 
 def test_two_header_rows_give_the_mean_unless_another_measure_is_named(tmp_path):
@@ -86,27 +86,27 @@ def test_measures_without_a_known_mean_are_asked_for(written):
 
 def test_a_papers_table_with_everything_at_once(written):
     with pytest.warns(wb.InputWarning, match=r"row 10 is read as a summary \(Moyenne\)"):
-        contest = wb.compare(written(PAPER))
-    assert contest.solved == {"Our GA": 6, "CPLEX": 4, "Tabu search": 6}
-    assert contest.means.loc["JACKSON 9"].tolist() == [6.2, 6, 6.4]
-    assert len(set(contest.units.values())) == 3
-    assert "The reference is 'BKS'" in contest.read[0]
-    assert 'Read as no result: "TL", "–", in 2 cells.' in contest.read
+        comparison = wb.compare(written(PAPER))
+    assert comparison.solved == {"Our GA": 6, "CPLEX": 4, "Tabu search": 6}
+    assert comparison.means.loc["JACKSON 9"].tolist() == [6.2, 6, 6.4]
+    assert len(set(comparison.units.values())) == 3
+    assert "The reference is 'BKS'" in comparison.read[0]
+    assert 'Read as no result: "TL", "–", in 2 cells.' in comparison.read
 
 
 def test_a_header_in_a_comment_and_a_mean_among_names_that_are_words(written):
     with pytest.warns(wb.InputWarning, match="ortalama"):
-        contest = wb.compare(written(PRINTED_BY_A_PROGRAM))
-    assert contest.means.loc["eil"].to_dict() == {"ga": 426, "sa": 431}
-    assert len(contest.means) == 4
+        comparison = wb.compare(written(PRINTED_BY_A_PROGRAM))
+    assert comparison.means.loc["eil"].to_dict() == {"ga": 426, "sa": 431}
+    assert len(comparison.means) == 4
 
 
 @pytest.mark.parametrize("first", ["linea1", "Planta"])
 def test_a_summary_is_known_by_its_arithmetic(written, first):
     text = (CASES / "footer_other_language.csv").read_text().replace("linea1", first)
     with pytest.warns(wb.InputWarning, match="rows 7, 8, 9 are read as a summary"):
-        contest = wb.compare(written(text + "Desviación;21,5;22,3\nMáximo;96;101\n"))
-    assert (len(contest.means), contest.pairs["p"][0]) == (5, 0.0625)
+        comparison = wb.compare(written(text + "Desviación;21,5;22,3\nMáximo;96;101\n"))
+    assert (len(comparison.means), comparison.pairs["p"][0]) == (5, 0.0625)
 
 
 def test_summaries_of_blocks_and_of_a_long_table(written):
@@ -154,18 +154,20 @@ def test_random_instances_are_hardly_ever_taken_for_summaries():
     ],
 )
 def test_which_columns_are_algorithms(written, text, algorithms):
-    contest = wb.compare(written(text))
-    assert contest.algorithms == (algorithms or text.partition("\n")[0].split(",")[1:])
-    assert len(contest.means) == 2
+    comparison = wb.compare(written(text))
+    assert comparison.algorithms == (algorithms or text.partition("\n")[0].split(",")[1:])
+    assert len(comparison.means) == 2
 
 
 def test_comment_lines_are_skipped_by_both_commands():
     path = CASES / "comment_lines.dat"
-    contest = wb.compare(path, "inst", "alg", "value")
-    assert contest.pairs.iloc[0][["a", "wins"]].tolist() == ["ga", 3]
+    comparison = wb.compare(path, "inst", "alg", "value")
+    assert comparison.pairs.iloc[0][["a", "wins"]].tolist() == ["ga", 3]
     analysis = wb.analyse(path, "value", "alg", instance="inst")
     assert (
-        contest.read[-1] == analysis.read[-1] == "Skipped as titles, comments or notes: rows 1, 2."
+        comparison.read[-1]
+        == analysis.read[-1]
+        == "Skipped as titles, comments or notes: rows 1, 2."
     )
     assert repr(analysis).startswith("Read 6 values of 'value'")
 
@@ -215,9 +217,9 @@ def test_a_damaged_table_gives_a_comparison_or_our_own_error(tmp_path_factory, d
         st.sampled_from([{}, {"missing": "worst"}, {"algorithm": "method", "response": "cost"}])
     )
     with suppress(wb.InputError):
-        contest = wb.compare(path, **options)
-        assert repr(contest).startswith("Read ")
-        assert json.loads(json.dumps(contest.to_dict(), allow_nan=False))["solved"]
+        comparison = wb.compare(path, **options)
+        assert repr(comparison).startswith("Read ")
+        assert json.loads(json.dumps(comparison.to_dict(), allow_nan=False))["solved"]
 
 
 @pytest.mark.parametrize("header", ["", "Unnamed: 0", "Nr.", "Position"])

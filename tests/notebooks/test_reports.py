@@ -32,7 +32,7 @@ def test_the_calibration_report_runs_whatever_kernels_are_registered(cli, tmp_pa
     printed = cli("run", "ga-calibration", "--out", out := tmp_path / "é {1}", *overrides).stdout
     assert printed.count("Recommended") == 1
     assert "Confirmation on 40 fresh instances" in printed
-    assert "dearer than the solver auto" in printed
+    assert "more than the solver auto" in printed
     assert printed.rstrip().endswith(str(out / "report.html"))
     html = (out / "report.html").read_text(encoding="utf-8")
     assert html.count("data:image/png") >= 5

@@ -199,35 +199,39 @@ def _staffings(line, load):
 
 def _crew_costs(line, load):
     cycle = exact(line["cycle_time"])
-    for seats in product(range(line.get("max_workers", 3)), repeat=len(load)):
-        crew = len(set(seats))
-        if list(dict.fromkeys(seats)) != list(range(crew)):
+    for station_workers in product(range(line.get("max_workers", 3)), repeat=len(load)):
+        crew = len(set(station_workers))
+        if list(dict.fromkeys(station_workers)) != list(range(crew)):
             continue
         times = [
             exact(task["times"][crew - 1] if "times" in task else task["time"]) for task in load
         ]
-        if not _can_schedule(load, seats, times, cycle, {}, (0,) * crew):
+        if not _can_schedule(load, station_workers, times, cycle, {}, (0,) * crew):
             continue
         if line["problem"] == "crowded":
             yield 1
         elif line["objective"] == "time":
             yield 100 * crew + 1
         else:
-            pairs = list(zip(load, seats, strict=True))
+            pairs = list(zip(load, station_workers, strict=True))
             wages = sum(
-                max(exact(t["wage"]) for t, seat in pairs if seat == k) for k in range(crew)
+                max(exact(t["wage"]) for t, station_worker in pairs if station_worker == k)
+                for k in range(crew)
             )
             yield cycle * wages + crew * exact(line["worker_cost"]) + exact(line["station_cost"])
 
 
-def _can_schedule(load, seats, times, cycle, ends, free):
+def _can_schedule(load, station_workers, times, cycle, ends, free):
     unplaced = {task["id"] for task in load} - set(ends)
-    for task, seat, time in zip(load, seats, times, strict=True):
+    for task, station_worker, time in zip(load, station_workers, times, strict=True):
         if task["id"] in unplaced and not unplaced.intersection(task["predecessors"]):
-            end = max([free[seat], *(ends.get(name, 0) for name in task["predecessors"])]) + time
-            later = (*free[:seat], end, *free[seat + 1 :])
+            end = (
+                max([free[station_worker], *(ends.get(name, 0) for name in task["predecessors"])])
+                + time
+            )
+            later = (*free[:station_worker], end, *free[station_worker + 1 :])
             if end <= cycle and _can_schedule(
-                load, seats, times, cycle, {**ends, task["id"]: end}, later
+                load, station_workers, times, cycle, {**ends, task["id"]: end}, later
             ):
                 return True
     return not unplaced

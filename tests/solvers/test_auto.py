@@ -18,14 +18,14 @@ from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.beam_runs import BeamRuns
 from workbench.problems.serial.direction import Direction
 from workbench.problems.skilled import arrays as skilled
-from workbench.problems.skilled.proving import Prover
+from workbench.problems.skilled.auto.a_star import Prover
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
 from workbench.resources import shipped
 from workbench.search.budget import Search
+from workbench.search.exact.coefficients import CostCoefficients
 from workbench.search.exact.cp import Formulation, improve_with_cp
 from workbench.search.exact.incumbent import Incumbent
-from workbench.search.exact.prices import Prices
 
 
 @pytest.mark.parametrize("kind", ["simple", "mixed-model", "u-line"])
@@ -74,7 +74,7 @@ def test_the_crew_heuristics_alone_give_valid_lines_and_bounds(kind, monkeypatch
 
 def test_cpsat_proves_nothing_above_a_line_that_is_found_while_its_model_is_built():
     line = wb.generate("simple", 5, 0.5, 0)
-    incumbent = Incumbent(line, Search("auto", seconds=60), lambda _: None, Prices())
+    incumbent = Incumbent(line, Search("auto", seconds=60), lambda _: None, CostCoefficients())
     incumbent.offer(5, "the first line")
 
     def formulate(model):
@@ -162,10 +162,12 @@ def test_the_station_graph_finds_the_optimum_from_a_dear_line(seed):
     else:
         line = wb.generate("skilled", 13, seed / 50 - 0.4, seed, station_limit=4 + seed % 6)
         best = wb.solve(line, "cpsat", seconds=60).objective
-    arrays, prices = skilled.arrays_of(line)
-    incumbent = Incumbent(line, Search("auto"), partial(skilled.balance_of, line, arrays), prices)
+    arrays, coefficients = skilled.arrays_of(line)
+    incumbent = Incumbent(
+        line, Search("auto"), partial(skilled.balance_of, line, arrays), coefficients
+    )
     incumbent.score = Fraction(10**9 if best == inf else best * 6) / 5
-    incumbent.cost = ceil(incumbent.score / prices.unit)
+    incumbent.cost = ceil(incumbent.score / coefficients.unit)
     Prover(arrays, incumbent).run()
     if best == inf:
         assert incumbent.solution is None

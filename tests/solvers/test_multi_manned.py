@@ -8,15 +8,15 @@ from ortools.linear_solver.python import model_builder
 
 import workbench as wb
 from workbench.problems.multi_manned.arrays import arrays_of
-from workbench.problems.multi_manned.decoder import decode, new_decoder
-from workbench.problems.multi_manned.lane_decoder import lane_line
-from workbench.problems.multi_manned.rules import priority_lists
+from workbench.problems.multi_manned.papers.decoder import decode, new_decoder
+from workbench.problems.multi_manned.papers.rules import priority_lists
+from workbench.problems.multi_manned.papers.simd_decoder import lane_line
 from workbench.reports.printed import printed
 from workbench.search.budget import Search
 from workbench.search.general import annealing
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
-from workbench.search.kernels.draws import new_state
+from workbench.search.kernels.random_numbers import new_state
 from workbench.teaching import example
 
 
@@ -46,9 +46,9 @@ def test_the_decoder_agrees_with_the_c_baseline(baseline, tmp_path, tasks, crew)
     expected = subprocess.check_output(
         [baseline, path, "47", str(crew), "0"], input=text, text=True
     )
-    arrays, prices = arrays_of(wb.read(path, "multi-manned", cycle_time=47, max_workers=crew))
+    arrays, coefficients = arrays_of(wb.read(path, "multi-manned", cycle_time=47, max_workers=crew))
     decoder = new_decoder(arrays, "earliest")
-    assert [decode(arrays, decoder, p) * prices.unit for p in lists] == list(
+    assert [decode(arrays, decoder, p) * coefficients.unit for p in lists] == list(
         map(float, expected.split())
     )
 

@@ -119,7 +119,7 @@ def test_the_skilled_ga_follows_its_stopping_rule():
 
 
 @pytest.mark.parametrize("rule", ["rpw", "largest-candidate", "kilbridge-wester"])
-def test_the_classroom_rules_agree_with_their_blackboard_trace(rule):
+def test_the_classroom_rules_agree_with_their_rule_trace(rule):
     for seed in range(5):
         line = wb.generate("simple", 70, 0.3, seed)
         steps = trace_rule(line, rule).query("choice != 'next station'")

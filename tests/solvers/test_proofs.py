@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from workbench.problems.crews import workload
-from workbench.problems.multi_manned import exact
+from workbench.problems.crews import instance as workload
+from workbench.problems.multi_manned.auto import solver as exact
 from workbench.problems.serial.direction import Direction
 from workbench.problems.simple import milp
 from workbench.teaching import example
@@ -62,7 +62,7 @@ def test_a_false_bound_on_wages_or_stations_fails_loudly(monkeypatch, solver):
         wb.solve(example("crowded"), solver)
 
 
-@pytest.mark.parametrize(("fewest", "claim"), [(6, "a bound of 6"), (7, "that no line exists")])
+@pytest.mark.parametrize(("fewest", "claim"), [(6, "a bound of 6"), (7, "that no balance exists")])
 def test_a_wrong_milp_fails_loudly(monkeypatch, fewest, claim):
     def too_strict(serial, _, mip):
         read = formulate(serial, 6, mip)

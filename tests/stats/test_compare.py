@@ -44,10 +44,10 @@ def test_long_and_wide_agree_and_replications_add_no_evidence():
 
 def test_ties_agree_with_scipy_and_scikit_posthocs():
     values = np.random.default_rng(1).integers(5, 9, (25, 4)) + np.array([0, 0, 1, 2])
-    contest = wb.compare(pd.DataFrame(values, columns=list("PQRS")))
-    assert contest.friedman["p"] == pytest.approx(stats.friedmanchisquare(*values.T).pvalue)
-    ranks = np.array(list(contest.mean_ranks.values()))
-    apart = np.abs(ranks[:, None] - ranks) > contest.critical_difference
+    comparison = wb.compare(pd.DataFrame(values, columns=list("PQRS")))
+    assert comparison.friedman["p"] == pytest.approx(stats.friedmanchisquare(*values.T).pvalue)
+    ranks = np.array(list(comparison.mean_ranks.values()))
+    apart = np.abs(ranks[:, None] - ranks) > comparison.critical_difference
     assert apart.any()
     assert (apart == (posthoc_nemenyi_friedman(values).to_numpy() < 0.05)).all()
 
@@ -69,13 +69,13 @@ def test_missing_cells_stars_averages_and_describing_columns(tmp_path):
     )
     (tmp_path / "paper.csv").write_text(text)
     with pytest.warns(wb.InputWarning, match="Average"):
-        contest = wb.compare(tmp_path / "paper.csv", group="n")
-    assert contest.algorithms == ["A", "B"]
-    assert contest.pairs.iloc[0][["wins", "ties", "losses"]].tolist() == [2, 1, 0]
-    assert contest.mean_rpd == {"A": 0, "B": 5}
-    assert contest.by_group["B", "RPD %"].tolist() == [10, 0]
-    assert "leaves out 1 instance that" in repr(contest)
-    assert "The reference is 0 on 1 instance" in repr(contest)
+        comparison = wb.compare(tmp_path / "paper.csv", group="n")
+    assert comparison.algorithms == ["A", "B"]
+    assert comparison.pairs.iloc[0][["wins", "ties", "losses"]].tolist() == [2, 1, 0]
+    assert comparison.mean_rpd == {"A": 0, "B": 5}
+    assert comparison.by_group["B", "RPD %"].tolist() == [10, 0]
+    assert "leaves out 1 instance that" in repr(comparison)
+    assert "The reference is 0 on 1 instance" in repr(comparison)
 
 
 def test_a_papers_footers_and_time_columns_are_no_results(tmp_path):
@@ -83,9 +83,9 @@ def test_a_papers_footers_and_time_columns_are_no_results(tmp_path):
     rows += ["Avg.,6,.2,7.33,.3", "Std. dev.,1,,1.53,", "# best,3,,0,", "Mean rank,1,,2,"]
     (tmp_path / "paper.csv").write_text("\n".join(rows))
     with pytest.warns(wb.InputWarning, match="rows 5, 6, 7, 8 are read as a summary"):
-        contest = wb.compare(tmp_path / "paper.csv")
-    assert (contest.means.shape, contest.algorithms) == ((3, 2), ["GA", "SA"])
-    assert contest.summary["seconds"].tolist() == pytest.approx([0.2, 0.3])
+        comparison = wb.compare(tmp_path / "paper.csv")
+    assert (comparison.means.shape, comparison.algorithms) == ((3, 2), ["GA", "SA"])
+    assert comparison.summary["seconds"].tolist() == pytest.approx([0.2, 0.3])
 
 
 def test_all_ties_and_one_instance():

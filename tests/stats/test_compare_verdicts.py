@@ -70,9 +70,9 @@ def test_an_absent_row_is_a_missing_result_too():
 
 def test_failed_replications_are_counted_and_run_is_no_time():
     options = {"algorithm": "algorithm", "response": "cost"}
-    contest = wb.compare(CASES / "failed-replications.csv", **options)
-    assert "48 of its 60 runs have no result" in contest.findings[1]
-    assert "seconds" not in contest.summary
+    comparison = wb.compare(CASES / "failed-replications.csv", **options)
+    assert "48 of its 60 runs have no result" in comparison.findings[1]
+    assert "seconds" not in comparison.summary
     worst = wb.compare(CASES / "failed-replications.csv", missing="worst", **options)
     assert worst.mean_ranks == {"steady": 1, "flaky": 2}
 
@@ -95,14 +95,14 @@ def test_four_wins_among_ties_have_the_exact_p():
 
 
 def test_a_flag_is_no_reference():
-    contest = wb.compare(CASES / "optimal-flag.csv", algorithm="algorithm", response="stations")
-    assert contest.mean_rpd["A"] == 0
-    assert "'optimal' is not taken as the reference" in repr(contest)
+    comparison = wb.compare(CASES / "optimal-flag.csv", algorithm="algorithm", response="stations")
+    assert comparison.mean_rpd["A"] == 0
+    assert "'optimal' is not taken as the reference" in repr(comparison)
 
 
 def test_a_reference_of_zero_loses_no_evidence():
-    contest = wb.compare(pd.DataFrame({"A": [0] * 7, "B": range(1, 8)}))
-    assert (contest.pairs["wins"][0], contest.pairs["p"][0]) == (7, 2 / 2**7)
+    comparison = wb.compare(pd.DataFrame({"A": [0] * 7, "B": range(1, 8)}))
+    assert (comparison.pairs["wins"][0], comparison.pairs["p"][0]) == (7, 2 / 2**7)
 
 
 def test_a_response_that_is_rpd_already_is_taken_as_it_is():

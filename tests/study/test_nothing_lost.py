@@ -79,7 +79,7 @@ def test_failed_runs_are_marked_reported_and_retried(cli, tmp_path):
         "crash": "crashed its process (status 7)",
         "exit": "SystemExit",
         "hang": "time limit of 2 s",
-        "invalid": "invalid line: not assigned",
+        "invalid": "invalid balance: not assigned",
         "nonsense": "not 42",
     }
     write_own_study(tmp_path, ["fine", "good", *reasons])

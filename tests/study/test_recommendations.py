@@ -174,10 +174,10 @@ def test_every_option_of_compare_works_on_a_folder_or_is_refused(run, cli):
 def test_in_a_study_a_failed_run_ranks_last(run):
     solver = {"name": "toy:fragile", "x": [0.0, 1.0]}
     results, _ = run("profit", {"solver": solver, "instances.count": 12, "report.control": "x=1"})
-    contest = wb.compare(results)
+    comparison = wb.compare(results)
     failures = len(results.failed)
     assert 0 < failures < 12
-    assert contest.pairs.iloc[0][["a", "wins", "losses"]].tolist() == [
+    assert comparison.pairs.iloc[0][["a", "wins", "losses"]].tolist() == [
         "x=1",
         failures,
         12 - failures,

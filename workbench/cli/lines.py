@@ -60,7 +60,7 @@ def solve(options: Namespace) -> None:
     else:
         print(describe(result), flush=True)
     if result.interrupted:
-        print("interrupted; this is the best line so far", file=sys.stderr)
+        print("interrupted; this is the best balance so far", file=sys.stderr)
     if result.balance is None:
         return
     if options.out:

@@ -117,10 +117,10 @@ def compare(options: Namespace) -> None:
     given = {
         name: value for name, value in vars(options).items() if name not in ("handler", "json")
     }
-    contest = study.compare(**given)
+    comparison = study.compare(**given)
     if options.json:
-        print_json(contest.to_dict())
+        print_json(comparison.to_dict())
     else:
-        print(contest)
+        print(comparison)
     if options.out:
         print(f"Report: {options.out.resolve() / 'report.html'}", file=sys.stderr)

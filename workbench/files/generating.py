@@ -1,4 +1,4 @@
-"""`generate`: a recipe's data as a checked line."""
+"""`generate`: a recipe's data as a checked balance."""
 
 from inspect import Parameter, signature
 from typing import Any

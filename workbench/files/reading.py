@@ -1,4 +1,4 @@
-"""`read`: any supported source as a checked line. Formats are told by content."""
+"""`read`: any supported source as a checked balance. Formats are told by content."""
 
 import json
 import re

@@ -29,7 +29,7 @@ def warn_of_lost_members(kind: type[Line], solver: str = "") -> None:
     if lost is None:
         return
     if "bounds" in lost.members and kind.bounds is Line.bounds:
-        advice = "No line can be proven optimal until it defines bounds() of its own"
+        advice = "No balance can be proven optimal until it defines bounds() of its own"
     elif solver == "auto" and "solvers" in lost.members and kind.solvers is Line.solvers:
         advice = "Here auto is the general search, which proves nothing beyond bounds()"
     else:

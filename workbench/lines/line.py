@@ -139,8 +139,8 @@ class Line:
 
     def timetables(self, balance: Balance) -> dict[tuple[int, str], list[Bar]]:
         """Return the rows of the Gantt chart, by station and by what else names a row."""
-        seats = {(item.station, item.worker) for item in balance.assignments}
-        is_shared = len(seats) > balance.stations
+        station_workers = {(item.station, item.worker) for item in balance.assignments}
+        is_shared = len(station_workers) > balance.stations
         pairs = zip(balance.assignments, self.durations(balance), strict=True)
         rows: dict[tuple[int, str], list[Bar]] = {}
         for item, length in sorted(pairs, key=lambda pair: (*pair[0][1:4], pair[1])):

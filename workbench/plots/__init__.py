@@ -1,7 +1,7 @@
 """One figure a function. Each takes an optional `ax` and returns it; panels return a figure."""
 
 from workbench.plots.balances import cost_breakdown, gantt, loads
-from workbench.plots.contests import critical_difference, mean_rpd, performance_profile
+from workbench.plots.comparisons import critical_difference, mean_rpd, performance_profile
 from workbench.plots.convergence import convergence
 from workbench.plots.designs import contours
 from workbench.plots.effects import interaction, interactions, main_effect, main_effects

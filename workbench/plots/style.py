@@ -40,7 +40,15 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
 }
 _DRAWN = (
-    *("Line", "Result", "Analysis", "AcrossInstances", "Comparison", "Contest", "Surface"),
+    *(
+        "Line",
+        "Result",
+        "Analysis",
+        "AcrossInstances",
+        "Comparison",
+        "AlgorithmComparison",
+        "Surface",
+    ),
     *("DataFrame", "Axes", "Figure"),
 )
 Arguments = ParamSpec("Arguments")

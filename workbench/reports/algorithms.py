@@ -8,9 +8,9 @@ import pandas as pd
 from workbench import plots
 from workbench.errors import listing
 from workbench.files.exports import unguard
-from workbench.plots.contests import Course, mean_convergence
+from workbench.plots.comparisons import ConvergenceCurve, mean_convergence
 from workbench.reports.page import Page
-from workbench.stats.contest import Contest
+from workbench.stats.algorithm_comparison import AlgorithmComparison
 from workbench.study import StudyResults
 from workbench.study.store.folder import as_path
 
@@ -24,48 +24,48 @@ class AlgorithmsReport:
         runs.attrs["group_name"] = options.get("group")
         units = dict(zip(runs["instance"], runs.pop("graph"), strict=True))
         settings = {key: value for key, value in options.items() if key != "group"}
-        self.contest = Contest(runs, units=units, **settings)
+        self.comparison = AlgorithmComparison(runs, units=units, **settings)
         self.page = Page(as_path(out, "out").resolve())
 
     def answer(self) -> None:
         self.page.heading("Comparison of algorithms", level=1)
-        show_contest(self.page, self.contest)
+        show_comparison(self.page, self.comparison)
 
 
-def show_contest(page: Page, contest: Contest) -> None:
-    page.say(" ".join(contest.read))
-    page.highlight(*contest.findings)
-    page.table(contest.summary, "algorithms")
-    page.bullets(contest.notes)
-    if contest.mean_rpd:
-        page.figure(plots.mean_rpd(contest), "mean-rpd")
+def show_comparison(page: Page, comparison: AlgorithmComparison) -> None:
+    page.say(" ".join(comparison.read))
+    page.highlight(*comparison.findings)
+    page.table(comparison.summary, "algorithms")
+    page.bullets(comparison.notes)
+    if comparison.mean_rpd:
+        page.figure(plots.mean_rpd(comparison), "mean-rpd")
     page.heading("By instance")
-    page.say(f"This is the mean {contest.response}, with the best of each row in bold.")
-    page.table(contest.by_instance_in_short, "by-instance-short", most=30)
-    page.table(contest.by_instance, "by-instance", fold="The full table")
-    if contest.by_group is not None:
-        page.table(contest.by_group, "by-group")
+    page.say(f"This is the mean {comparison.response}, with the best of each row in bold.")
+    page.table(comparison.by_instance_in_short, "by-instance-short", most=30)
+    page.table(comparison.by_instance, "by-instance", fold="The full table")
+    if comparison.by_group is not None:
+        page.table(comparison.by_group, "by-group")
     page.heading("Ranks and pairs")
-    if contest.critical_difference:
-        page.figure(plots.critical_difference(contest), "critical-difference")
+    if comparison.critical_difference:
+        page.figure(plots.critical_difference(comparison), "critical-difference")
         page.say(
             "A bar joins algorithms whose mean ranks Nemenyi's test cannot tell apart. The "
             "verdicts are from Wilcoxon's test, below, which also weighs the size of a difference."
         )
-    page.table(contest.pairs.rename(columns={"p_holm": "p (Holm)"}), "pairs")
-    if contest.mean_rpd:
+    page.table(comparison.pairs.rename(columns={"p_holm": "p (Holm)"}), "pairs")
+    if comparison.mean_rpd:
         page.heading("Performance profile")
-        page.figure(plots.performance_profile(contest), "performance-profile")
+        page.figure(plots.performance_profile(comparison), "performance-profile")
 
 
-def show_convergence(page: Page, contest: Contest, results: StudyResults) -> None:
+def show_convergence(page: Page, comparison: AlgorithmComparison, results: StudyResults) -> None:
     """Average the stored traces, as RPD from each instance's reference."""
     page.heading("Convergence")
     # The comparison has the runs that were made, in their order.
     table = results.table[results.table["status"] != "missing"]
     all_traces = results.traces()
     traces = [all_traces[row] for row in table.index]
-    runs = contest.runs[contest.runs["base"] != 0]
+    runs = comparison.runs[comparison.runs["base"] != 0]
     traceless = {name for row, name in runs["algorithm"].items() if not traces[row]}
     if traceless:
         page.say(
@@ -73,18 +73,18 @@ def show_convergence(page: Page, contest: Contest, results: StudyResults) -> Non
             f"{listing(sorted(traceless))}. Release 0.1.0 stored no traces."
         )
     for effort in ("seconds", "evaluations"):
-        courses: dict[str, list[Course]] = {name: [] for name in contest.algorithms}
+        curves: dict[str, list[ConvergenceCurve]] = {name: [] for name in comparison.algorithms}
         for row, name, base in runs[["algorithm", "base"]].itertuples():
             if name not in traceless:
                 end = table[effort].iloc[row]
                 efforts = np.array([*(getattr(point, effort) for point in traces[row]), end], float)
                 values = np.array([point.value for point in (*traces[row], traces[row][-1])])
-                courses[name].append((np.maximum.accumulate(efforts), 100 * (values / base - 1)))
-        for name, own in courses.items():
+                curves[name].append((np.maximum.accumulate(efforts), 100 * (values / base - 1)))
+        for name, own in curves.items():
             if not all(efforts[-1] > 0 for efforts, _ in own):  # It does not count this effort.
-                courses[name] = []
-        if any(courses.values()):
-            page.figure(mean_convergence(courses, effort), f"convergence-by-{effort}")
+                curves[name] = []
+        if any(curves.values()):
+            page.figure(mean_convergence(curves, effort), f"convergence-by-{effort}")
     page.say(
         "A curve begins once all its runs have a line, and a dot marks the end of the longest. "
         "What an evaluation is differs between solvers, so time is the fairer axis."

@@ -7,9 +7,9 @@ import pandas as pd
 from workbench.errors import listing
 from workbench.markup import setting_text, show
 from workbench.reports import sections
+from workbench.reports.calibration_gain import CalibrationGain, measure_gain
 from workbench.reports.factorial import FactorialReport
 from workbench.reports.printed import printed
-from workbench.reports.worth import Worth, measure_worth
 from workbench.stats.across import AcrossInstances
 from workbench.stats.repeated import holm
 
@@ -38,16 +38,16 @@ class CalibrationReport(FactorialReport):
     """Sets the calibration beside the paper's."""
 
     @cached_property
-    def _worth(self) -> Worth | None:
-        return measure_worth(self.results)
+    def _gain(self) -> CalibrationGain | None:
+        return measure_gain(self.results)
 
     def _findings(self) -> list[str]:
         findings = super()._findings()
-        if worth := self._worth:
-            means = worth.table.mean()
+        if gain := self._gain:
+            means = gain.table.mean()
             findings.append(
-                f"What that is worth, on {len(worth.table)} of the lines: the calibrated GA is "
-                f"{means['recommended']:.1f}% dearer than the solver auto. {worth.longer_by:.0f} "
+                f"On {len(gain.table)} of the instances, the calibrated GA's balances cost "
+                f"{means['recommended']:.1f}% more than the solver auto's. {gain.longer_by:.0f} "
                 f"times the evaluations gain {means['recommended'] - means['longer']:.1f} points, "
                 f'and worker_choice = "fill" gains {means["recommended"] - means["fill"]:.1f}. '
                 + self._gain_on_the_grid()
@@ -88,19 +88,23 @@ class CalibrationReport(FactorialReport):
             "the best settings can change with the budget."
         )
 
-    def worth(self) -> None:
-        """Show by how much each way of running the GA is dearer than the default solver."""
-        if not (worth := self._worth):
+    def gain(self) -> None:
+        """Show by how much each way of running the GA costs more than the default solver."""
+        if not (gain := self._gain):
             self.page.say("This is measured only for a recommended GA whose runs are short.")
             return
         names = {
             "recommended": "recommended setting",
-            "longer": f"with {worth.longer_by:.0f} times the evaluations",
+            "longer": f"with {gain.longer_by:.0f} times the evaluations",
             "fill": 'with worker_choice = "fill"',
         }
-        table = worth.table.rename(columns=names)
+        table = gain.table.rename(columns=names)
         table.loc["mean"] = table.mean()
+        # The file and its first column keep their released names.
         self.page.table(table.round(1).reset_index(names="% dearer than auto"), "worth")
+
+    #: The released name.
+    worth = gain
 
     def against_the_paper(self) -> None:
         """Set each term's F beside the printed one."""

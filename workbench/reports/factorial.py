@@ -8,7 +8,7 @@ import pandas as pd
 from workbench.errors import InputError, listing
 from workbench.markup import setting_text
 from workbench.reports import effects, sections
-from workbench.reports.algorithms import show_contest, show_convergence
+from workbench.reports.algorithms import show_comparison, show_convergence
 from workbench.reports.study import StudyReport
 from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
@@ -85,13 +85,13 @@ class FactorialReport(StudyReport):
             return
         self.page.heading("The solvers compared", level=2)
         try:
-            contest = compare(self.results)
+            comparison = compare(self.results)
         except InputError as error:
             self.page.say(f"There is no comparison: {error}.")
             return
-        show_contest(self.page, contest)
-        if contest.response == "objective":
-            show_convergence(self.page, contest, self.results)
+        show_comparison(self.page, comparison)
+        if comparison.response == "objective":
+            show_convergence(self.page, comparison, self.results)
 
     def settings(self) -> None:
         """Rank the settings by their mean response."""

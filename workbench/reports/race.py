@@ -77,7 +77,7 @@ class RaceReport(StudyReport):
             )
             self.page.figure(ax, "race")
 
-    #: The name that earlier releases gave it.
+    #: The released name.
     course = settings_left
 
     def _settings(self) -> pd.Series:

@@ -121,7 +121,9 @@ def checked_result(
     trace = search.trace
     if outcome.balance is not None:
         if faults := violations(line, outcome.balance):
-            raise WorkbenchError(f"{search.solver} returned an invalid line: {listing(faults, 3)}")
+            raise WorkbenchError(
+                f"{search.solver} returned an invalid balance: {listing(faults, 3)}"
+            )
         stations = outcome.balance.by_station().values()
         balance = Balance(tuple(item for items in stations for item in items))
         measures = measure(line, balance)
@@ -138,7 +140,9 @@ def checked_result(
         objective = line.objective_of(measures.score)
         trace = trace or [TracePoint(search.evaluations, seconds, objective)]
     elif not reason:
-        reason = "no line exists" if outcome.infeasible else "no line was found within the budget"
+        reason = (
+            "no balance exists" if outcome.infeasible else "no balance was found within the budget"
+        )
     return Result(
         line=line,
         solver=search.solver,
@@ -161,14 +165,14 @@ def checked_result(
 def _refuse_false_claim(
     line: Line, outcome: Outcome, bound: Fraction, score: Fraction, solver: str
 ) -> None:
-    """Raise if a checked line refutes what was claimed of all lines."""
+    """Raise if a checked balance refutes what was claimed of all balances."""
     if outcome.infeasible:
-        claim = "that no line exists"
+        claim = "that no balance exists"
     elif score < bound:
         claim = f"a bound of {line.objective_of(bound)}"
     else:
         return
     raise WorkbenchError(
-        f"{solver} claimed {claim}, but a checked line has the objective "
-        f"{line.objective_of(score)}. This is a fault of the solver or the bound, not of the line"
+        f"{solver} claimed {claim}, but a checked balance has the objective "
+        f"{line.objective_of(score)}. This is a fault of the solver or the bound, not of the input"
     )

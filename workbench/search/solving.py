@@ -65,7 +65,7 @@ def solve(
 
     Notes
     -----
-    Ctrl-C ends the search, and the result holds the best line so far, with `interrupted` set.
+    Ctrl-C ends the search, and the result holds the best balance so far, with `interrupted` set.
     """
     refuse_other_than_line(line, "solve")
     limits = _Limits.parse({"seconds": seconds, "evaluations": evaluations, "seed": seed}, "option")
@@ -92,7 +92,7 @@ def _within_memory(
             raise
     # Only here is the error's traceback gone, and with it the search's arrays.
     outcome = search.best_so_far() if search.best_so_far else Outcome(None)
-    found = "this is the best line so far" if outcome.balance else "no line was found by then"
+    found = "this is the best balance so far" if outcome.balance else "no balance was found by then"
     return replace(outcome, reason=f"{OUT_OF_MEMORY}; {found}")
 
 

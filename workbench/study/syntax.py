@@ -41,14 +41,14 @@ def _member_name(member: ast.stmt) -> str:
     return getattr(member, "name", "")
 
 
-def meaning(*nodes: ast.AST, with_wording: bool = True) -> str:
+def ast_hash(*nodes: ast.AST, with_wording: bool = True) -> str:
     """Hash what code does. Without wording, error messages and `repr`s are left out too."""
     outlines = [_outline(node, with_wording) for node in nodes]
     return sha256(repr(outlines).encode()).hexdigest()[:16]
 
 
 def walk_without_wording(node: ast.AST) -> Iterator[ast.AST]:
-    """Yield a node and all below it that `meaning` counts without wording."""
+    """Yield a node and all below it that `ast_hash` counts without wording."""
     yield node
     for child in ast.iter_child_nodes(node):
         if not _is_inert(child, with_wording=False) and not _is_message(node):

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from workbench.errors import InputError
 from workbench.plots.style import INK, axes, styled, tint
 from workbench.search.kernels import permutations as genes
-from workbench.search.kernels.draws import new_state
+from workbench.search.kernels.random_numbers import new_state
 
 _MOTHER = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10)
 _FATHER = (8, 3, 10, 7, 5, 6, 2, 4, 9, 1)

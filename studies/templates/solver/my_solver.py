@@ -17,7 +17,7 @@ def solve(
     evaluations: int | None = None,
     seconds: float | None = None,
 ) -> dict[str, object]:
-    """Order the tasks by a priority rule with random noise, many times, and keep the best line.
+    """Order the tasks by a priority rule with random noise, many times, and keep the best balance.
 
     A study passes its parameters by name, and `seed`, `evaluations` and `seconds` if the function
     takes them. Draw all random numbers from `seed`, so that runs can be repeated.

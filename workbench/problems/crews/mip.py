@@ -20,9 +20,13 @@ class CrewModel:
         self.tasks = range(len(line.graph))
         self.stations = range(stations)
         self.workers = range(crew)
-        self.seats = list(product(self.stations, self.workers))
+        self.station_workers = list(product(self.stations, self.workers))
         self.x = [
-            {seat: mip.binary("x", task, *seat) for seat in self.seats} for task in self.tasks
+            {
+                station_worker: mip.binary("x", task, *station_worker)
+                for station_worker in self.station_workers
+            }
+            for task in self.tasks
         ]
         self.clock = mip.clock(line.cycle_ticks)
         self.start = [mip.number("start", task, most=self.clock.cycle) for task in self.tasks]
@@ -31,7 +35,9 @@ class CrewModel:
         return self.mip.total(self.x[task][station, worker] for worker in self.workers)
 
     def station_of(self, task: int) -> Any:
-        return self.mip.total((seat[0] + 1) * placed for seat, placed in self.x[task].items())
+        return self.mip.total(
+            (station_worker[0] + 1) * placed for station_worker, placed in self.x[task].items()
+        )
 
     def held_by(self, station: int, worker: int) -> Any:
         return self.mip.total(self.x[task][station, worker] for task in self.tasks)
@@ -61,16 +67,18 @@ class CrewModel:
         for one, other in self.line.graph.unrelated_pairs():
             one_first = self.mip.binary("y", one, other)
             gap = self.start[other] - self.start[one]
-            for seat in self.seats:
-                apart = 2 - self.x[one][seat] - self.x[other][seat]
-                self.mip.require(gap + big * (apart + 1 - one_first) >= time(one, seat[0]))
-                self.mip.require(big * (apart + one_first) - gap >= time(other, seat[0]))
+            for station_worker in self.station_workers:
+                apart = 2 - self.x[one][station_worker] - self.x[other][station_worker]
+                self.mip.require(
+                    gap + big * (apart + 1 - one_first) >= time(one, station_worker[0])
+                )
+                self.mip.require(big * (apart + one_first) - gap >= time(other, station_worker[0]))
 
     def balance(self, times_under: Callable[[np.ndarray], Sequence[int] | np.ndarray]) -> Balance:
         """Read the solution. `times_under` turns each task's crew size into its time."""
-        seats = [chosen(options) for options in self.x]
-        crews = np.bincount([station for station, _ in set(seats)])
-        station, worker = np.array(seats).T
+        station_workers = [chosen(options) for options in self.x]
+        crews = np.bincount([station for station, _ in set(station_workers)])
+        station, worker = np.array(station_workers).T
         times = times_under(crews[station])
         middles = [
             start.solution_value() + time / 2

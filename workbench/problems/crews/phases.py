@@ -9,15 +9,16 @@ from workbench.search.exact.incumbent import Incumbent
 
 #: CP-SAT settles lines of this many tasks sooner than the heuristics could be loaded.
 _TINY = 12
-# CP-SAT's time is taken to grow with the cube of a line's size, as a share of its reach.
-_ALWAYS_WITHIN_REACH = 0.7
-_SECONDS_AT_FULL_REACH = 9
-#: Heuristics go first, since a good line makes the model small, but only this long at full reach.
+# CP-SAT's time is taken to grow with the cube of a line's size. Here a size of 1 is the number
+# of tasks on which CP-SAT is of use within 10 s.
+_SIZE_ALWAYS_TRIED = 0.7
+_SECONDS_AT_SIZE_1 = 9
+#: Heuristics go first, since a good balance makes the model small, but only this long at size 1.
 _HEURISTIC_SECONDS = 2.5
 _MOST_HEURISTIC_SHARE = 0.12
 #: What CP-SAT gets of the time when it has all cores. The rest goes back to the heuristics.
 _CP_SHARE = 0.72
-#: Beyond this share of its reach, a bound's tree proves in seconds what CP-SAT does not in minutes.
+#: Beyond this size, branch-and-price proves in seconds what CP-SAT does not in minutes.
 _WAITS_ABOVE = 5 / 6
 
 
@@ -25,7 +26,7 @@ class Prover(NamedTuple):
     """A search for a bound, which the first heuristic's job begins."""
 
     is_at_work: Callable[[], bool]
-    #: A job that takes turns at that search and at improving the line.
+    #: A job that takes turns at that search and at improving the balance.
     take_turns: Callable[[], None]
 
 
@@ -33,15 +34,15 @@ def alternate(
     incumbent: Incumbent[Any],
     new_heuristic: Callable[[int], Callable[[], None]],
     models: Sequence[Formulate],
-    reach: int,
+    cp_tasks: int,
     prover: Prover | None = None,
 ) -> None:
     """Run heuristics, then CP-SAT, then heuristics again; `cpsat` runs CP-SAT alone.
 
-    `new_heuristic` makes the job of a thread, of which there are two or more. `reach` is the
-    number of tasks on which CP-SAT is of use within 10 s. On lines far beyond it, the heuristics
-    get all the time. A `prover` that is at work keeps a thread beside CP-SAT, which on lines near
-    its reach waits for it altogether.
+    `new_heuristic` makes the job of a thread, of which there are two or more. CP-SAT is of use
+    on `cp_tasks` tasks within 10 s. On far longer lines, the heuristics get all the time. A
+    `prover` that is at work keeps a thread beside CP-SAT. On lines of nearly `cp_tasks` tasks,
+    CP-SAT waits until the prover has ended.
     """
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
@@ -50,8 +51,8 @@ def alternate(
         return
     jobs = [new_heuristic(stream) for stream in range(max(2, available_cores()))]
     seconds = incumbent.remaining
-    size = tasks / reach
-    if size <= _ALWAYS_WITHIN_REACH or _SECONDS_AT_FULL_REACH * size**3 <= seconds:
+    size = tasks / cp_tasks
+    if size <= _SIZE_ALWAYS_TRIED or _SECONDS_AT_SIZE_1 * size**3 <= seconds:
         opening = _HEURISTIC_SECONDS * size**3 * max(1, seconds / 60)
         opening = min(opening, _MOST_HEURISTIC_SHARE * seconds)
         incumbent.phase(jobs, opening)

@@ -52,14 +52,14 @@ def left_shifted(
     free_at = dict[tuple[int, int], int]()
     for task in line.graph.order_by(list(zip(placed.station.tolist(), sequence, strict=True))):
         station = placed.station[task]
-        seat = (placed.station[task], placed.worker[task])
+        station_worker = (placed.station[task], placed.worker[task])
         before = [
             other for other in line.graph.predecessors[task] if placed.station[other] == station
         ]
         start[task] = max(
-            [free_at.get(seat, 0), *(start[other] + times[other] for other in before)]
+            [free_at.get(station_worker, 0), *(start[other] + times[other] for other in before)]
         )
-        free_at[seat] = start[task] + times[task]
+        free_at[station_worker] = start[task] + times[task]
     return placed._replace(start=start)
 
 

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.problems.crews.seating import Seating
+from workbench.problems.crews.assignment import TaskAssignment
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import copy
 
 #: The columns of `Pool.stations`. The first two are slots of `set_keys`.
-BEFORE, AFTER, TASKS_BEFORE, SIZE, COST, FIRST_SEAT = range(6)
+BEFORE, AFTER, TASKS_BEFORE, SIZE, COST, FIRST_ENTRY = range(6)
 #: What `Pool.counts` counts.
-STATIONS, SEATS = range(2)
+STATIONS, ENTRIES = range(2)
 _EMPTY = -1
-_SEATS_A_STATION = 12
+_ENTRIES_A_STATION = 12
 
 
 class Pool(NamedTuple):
@@ -44,8 +44,8 @@ def new_pool(task_keys: np.ndarray, capacity: int) -> Pool:
         station_keys=np.full(2 * capacity, _EMPTY, np.int64),
         rows=np.zeros(2 * capacity, np.int32),
         stations=np.zeros((capacity, 6), np.int64),
-        queues=np.zeros(_SEATS_A_STATION * capacity, TASK),
-        workers=np.zeros(_SEATS_A_STATION * capacity, TASK),
+        queues=np.zeros(_ENTRIES_A_STATION * capacity, TASK),
+        workers=np.zeros(_ENTRIES_A_STATION * capacity, TASK),
         counts=np.zeros(2, np.int64),
     )
 
@@ -55,19 +55,19 @@ def fullness(pool: Pool) -> float:
 
 
 @step
-def collect(pool: Pool, seating: Seating) -> None:
+def collect(pool: Pool, assignment: TaskAssignment) -> None:
     """Add the stations that need no overtime, while there is room."""
     after = done = 0
-    for station in range(len(seating.lengths)):
-        queue = seating.queues[station, : seating.lengths[station]]
+    for station in range(len(assignment.lengths)):
+        queue = assignment.queues[station, : assignment.lengths[station]]
         before = after
         for task in queue:
             after ^= pool.task_keys[task]
-        if len(queue) and seating.overtimes[station] == 0:
-            first = _admit(pool, (before, after), done, len(queue), seating.costs[station])
+        if len(queue) and assignment.overtimes[station] == 0:
+            first = _admit(pool, (before, after), done, len(queue), assignment.costs[station])
             for place in range(len(queue) if first >= 0 else 0):
                 pool.queues[first + place] = queue[place]
-                pool.workers[first + place] = seating.worker[queue[place]]
+                pool.workers[first + place] = assignment.worker[queue[place]]
         done += len(queue)
 
 
@@ -78,14 +78,14 @@ def transfer(source: Pool, rows: np.ndarray, target: Pool) -> None:
         station = source.stations[row]
         sets = source.set_keys[station[BEFORE]], source.set_keys[station[AFTER]]
         first = _admit(target, sets, station[TASKS_BEFORE], station[SIZE], station[COST])
-        seats = slice(station[FIRST_SEAT], station[FIRST_SEAT] + station[SIZE])
-        copy(source.queues[seats], target.queues[first:])
-        copy(source.workers[seats], target.workers[first:])
+        entries = slice(station[FIRST_ENTRY], station[FIRST_ENTRY] + station[SIZE])
+        copy(source.queues[entries], target.queues[first:])
+        copy(source.workers[entries], target.workers[first:])
 
 
 @step
 def _admit(pool: Pool, sets: tuple[int, int], done: int, size: int, cost: int) -> int:
-    """Return where to write a station's seats; -1 if it is no news, or there is no room."""
+    """Return where to write a station's tasks; -1 if it is no news, or there is no room."""
     before, after = sets
     # The shift keeps the tasks before the station from cancelling out.
     key = before ^ (after >> 1)
@@ -95,9 +95,9 @@ def _admit(pool: Pool, sets: tuple[int, int], done: int, size: int, cost: int) -
         if cost >= known[COST]:
             return -1
         known[COST] = cost
-        return known[FIRST_SEAT]
+        return known[FIRST_ENTRY]
     row = pool.counts[STATIONS]
-    if row == len(pool.stations) or pool.counts[SEATS] + size > len(pool.queues):
+    if row == len(pool.stations) or pool.counts[ENTRIES] + size > len(pool.queues):
         return -1
     pool.station_keys[slot] = key
     pool.rows[slot] = row
@@ -107,10 +107,10 @@ def _admit(pool: Pool, sets: tuple[int, int], done: int, size: int, cost: int) -
     station[TASKS_BEFORE] = done
     station[SIZE] = size
     station[COST] = cost
-    station[FIRST_SEAT] = pool.counts[SEATS]
+    station[FIRST_ENTRY] = pool.counts[ENTRIES]
     pool.counts[STATIONS] += 1
-    pool.counts[SEATS] += size
-    return station[FIRST_SEAT]
+    pool.counts[ENTRIES] += size
+    return station[FIRST_ENTRY]
 
 
 @step

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from workbench.problems.crews.instance import CrewInstance, Windows, schedule_cost
 from workbench.problems.crews.schedule import Schedule
-from workbench.problems.crews.workload import Windows, Workload, schedule_cost
 from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 
@@ -29,26 +29,26 @@ _FEW_TASKS = 25
 
 
 def formulations(
-    load: Workload, windows: Windows, incumbent: Incumbent[Schedule]
+    instance: CrewInstance, windows: Windows, incumbent: Incumbent[Schedule]
 ) -> list[Callable[[Any], Formulation]]:
     """Return the models to try in turn."""
-    plain = partial(_formulate, load, windows, incumbent, with_pairs=False)
-    paired = partial(_formulate, load, windows, incumbent, with_pairs=True)
-    if load.cycle <= _FEW_TICKS:
+    plain = partial(_formulate, instance, windows, incumbent, with_pairs=False)
+    paired = partial(_formulate, instance, windows, incumbent, with_pairs=True)
+    if instance.cycle <= _FEW_TICKS:
         return [plain]
-    return [paired] if len(load.pay) <= _FEW_TASKS else [plain, paired]
+    return [paired] if len(instance.pay) <= _FEW_TASKS else [plain, paired]
 
 
 def _formulate(
-    load: Workload,
+    instance: CrewInstance,
     windows: Windows,
     incumbent: Incumbent[Schedule],
     model: "CpModel",
     with_pairs: bool,
 ) -> Formulation:
-    """Model the lines with fewer stations than the incumbent."""
-    line = _Model(model, incumbent, load, int(incumbent.cost) - 1)
-    for task in range(len(load.pay)):
+    """Model the balances with fewer stations than the incumbent."""
+    line = _Model(model, incumbent, instance, int(incumbent.cost) - 1)
+    for task in range(len(instance.pay)):
         keep_building(incumbent)
         line.add_task(task, windows.of(task, line.stations))
     line.keep_precedence()
@@ -60,18 +60,22 @@ def _formulate(
 
 class _Model:
     def __init__(
-        self, model: "CpModel", incumbent: Incumbent[Schedule], load: Workload, stations: int
+        self,
+        model: "CpModel",
+        incumbent: Incumbent[Schedule],
+        instance: CrewInstance,
+        stations: int,
     ) -> None:
         self.model = model
         self.incumbent = incumbent
-        self.load = load
+        self.instance = instance
         self.stations = stations
         # A task of no length must still find a free worker. It gets one tick of a finer clock, in
         # which all such tasks together fit between two real ticks.
-        self.fineness = int((load.times[0] == 0).sum()) + 1
-        self.times = np.maximum(load.times * self.fineness, 1)
-        self.cycle = (load.cycle + 1) * self.fineness - 1
-        self.crew = [model.new_int_var(1, len(load.times), "") for _ in range(stations)]
+        self.fineness = int((instance.times[0] == 0).sum()) + 1
+        self.times = np.maximum(instance.times * self.fineness, 1)
+        self.cycle = (instance.cycle + 1) * self.fineness - 1
+        self.crew = [model.new_int_var(1, len(instance.times), "") for _ in range(stations)]
         self.length = model.new_int_var(1, stations, "stations")
         self.station: list[Any] = []
         self.own_crew: list[Any] = []
@@ -80,7 +84,7 @@ class _Model:
     def add_task(self, task: int, window: range) -> None:
         model = self.model
         cycle = self.cycle
-        times = self.times[:, task][self.load.times[:, task] <= self.load.cycle].tolist()
+        times = self.times[:, task][self.instance.times[:, task] <= self.instance.cycle].tolist()
         station = model.new_int_var(window[0], window[-1], "")
         crew = model.new_int_var(1, len(times), "")
         time = model.new_int_var(times[0], times[-1], "")
@@ -142,7 +146,7 @@ class _Model:
             free_at[worker[task]] = value(self.spans[task].end_expr())
         station, start = np.divmod(starts, self.cycle)
         schedule = Schedule(station, worker, start // self.fineness)
-        return schedule_cost(self.load, schedule), schedule
+        return schedule_cost(self.instance, schedule), schedule
 
     def _ends_before(self, first: int, second: int) -> Any:
         return self.spans[first].end_expr() <= self.spans[second].start_expr()

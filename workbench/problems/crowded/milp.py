@@ -48,9 +48,14 @@ def _formulate(line: CrowdedLine, stations: int, mip: Mip) -> Callable[[], Balan
 def _count_crews(model: CrewModel) -> dict[tuple[int, int], Any]:
     """Return the variables that say that a station has a crew of each size."""
     mip = model.mip
-    used = {seat: mip.binary("w", *seat) for seat in model.seats}
-    sizes = {seat: mip.binary("ws", *seat) for seat in model.seats}
-    for station, worker in model.seats:
+    used = {
+        station_worker: mip.binary("w", *station_worker) for station_worker in model.station_workers
+    }
+    sizes = {
+        station_worker: mip.binary("ws", *station_worker)
+        for station_worker in model.station_workers
+    }
+    for station, worker in model.station_workers:
         mip.require(model.held_by(station, worker) <= len(model.tasks) * used[station, worker])
         if worker:
             mip.require(used[station, worker] <= used[station, worker - 1])

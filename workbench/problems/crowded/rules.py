@@ -38,7 +38,7 @@ class Builder(NamedTuple):
 
 
 def solve(line: CrowdedLine, _: NoParameters, search: Search) -> Outcome:
-    """Build one line with the rule that `search.solver` names."""
+    """Build one balance with the rule that `search.solver` names."""
     search.evaluations = 1
     return Outcome(balance_of(line, apply_rule(line, search.solver, search)))
 
@@ -50,7 +50,7 @@ def times_by_crew(line: CrowdedLine) -> np.ndarray:
 
 
 def best_of_rules(line: CrowdedLine, search: Search) -> Schedule:
-    """Return the shortest line of the four rules, as a start for other solvers."""
+    """Return the shortest balance of the four rules, as a start for other solvers."""
     schedules = [apply_rule(line, RULES[0], search)]
     schedules += (apply_rule(line, rule, search) for rule in RULES[1:] if search.remaining)
     return min(schedules, key=lambda schedule: schedule.station.max())
@@ -93,8 +93,8 @@ def new_builder(line: CrowdedLine) -> Builder:
 
 
 @kernel
-def _build_once(state: Builder, in_earnest: bool) -> None:
-    if in_earnest:
+def _build_once(state: Builder, not_a_warm_up: bool) -> None:
+    if not_a_warm_up:
         build(state)
 
 

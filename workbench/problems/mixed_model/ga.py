@@ -2,7 +2,7 @@
 
 The best 30% of the population pair off in order, and their offspring replace them, better or not.
 The population, the iterations and swapping as the mutation are our choice. Fitness is the mean of
-the models' efficiencies, so the best line found need not have the fewest stations.
+the models' efficiencies, so the best balance found need not have the fewest stations.
 """
 
 from typing import Annotated, NamedTuple
@@ -18,8 +18,14 @@ from workbench.search.budget import Outcome, Search
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import kernel, step
-from workbench.search.kernels.draws import new_state, uniform
-from workbench.search.kernels.tally import Tally, new_tally, record, run_in_slices, spent
+from workbench.search.kernels.evaluation_counter import (
+    EvaluationCounter,
+    new_counter,
+    record,
+    run_in_slices,
+    spent,
+)
+from workbench.search.kernels.random_numbers import new_state, uniform
 from workbench.settings import Probability, Settings
 
 _CROSSOVERS = {
@@ -53,7 +59,7 @@ class _State(NamedTuple):
     iterations_left: np.ndarray
     best: np.ndarray
     random: np.ndarray
-    tally: Tally
+    counter: EvaluationCounter
 
 
 def solve(line: MixedModelLine, parameters: Parameters, search: Search) -> Outcome:
@@ -76,7 +82,7 @@ def solve(line: MixedModelLine, parameters: Parameters, search: Search) -> Outco
         iterations_left=np.array([min(iterations, 2**62)], np.int64),
         best=np.zeros(tasks, np.int64),
         random=new_state(search.seed),
-        tally=new_tally(search.evaluation_limit(2**62)),
+        counter=new_counter(search.evaluation_limit(2**62)),
     )
     search.trace_of = "efficiency"
     run_in_slices(search, _evolve, state, lambda loss: -loss)
@@ -86,7 +92,7 @@ def solve(line: MixedModelLine, parameters: Parameters, search: Search) -> Outco
 @kernel
 def _evolve(state: _State, iterations: int) -> bool:
     for _ in range(iterations):
-        if state.tally.best[0] == np.inf:
+        if state.counter.best[0] == np.inf:
             for row in range(len(state.pool)):
                 genes.randomise(state.random, state.pool[row])
             changed = len(state.pool)
@@ -98,9 +104,9 @@ def _evolve(state: _State, iterations: int) -> bool:
             changed = state.breeding
         for member in state.ranking[:changed]:
             state.losses[member] = -efficiency(state.decoder, state.pool[member])
-            if record(state.tally, state.losses[member]):
+            if record(state.counter, state.losses[member]):
                 genes.copy(state.decoder.filler.stations, state.best)
-            if spent(state.tally):
+            if spent(state.counter):
                 return False
         if state.iterations_left[0] == 0:
             return False

@@ -1,1 +1,1 @@
-"""Multi-manned lines, whose workers are paid by their dearest task."""
+"""Multi-manned lines, whose workers are paid the highest wage among their tasks."""

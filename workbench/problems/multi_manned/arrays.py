@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.lines.line import once_a_line
 from workbench.lines.quantities import Number, exact
-from workbench.problems.crews.workload import Workload, new_workload
+from workbench.problems.crews.instance import CrewInstance, new_instance
 from workbench.problems.multi_manned.line import MultiMannedLine
-from workbench.search.exact.prices import Prices, whole_units
+from workbench.search.exact.coefficients import CostCoefficients, whole_units
 from workbench.search.kernels.arcs import Arcs, arcs_of
 
 
@@ -26,8 +26,8 @@ class Arrays(NamedTuple):
 
 
 @once_a_line
-def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
-    """Return the arrays, and the prices of a station and of each task's worker."""
+def arrays_of(line: MultiMannedLine) -> tuple[Arrays, CostCoefficients]:
+    """Return the arrays, and the coefficients of a station and of each task's worker."""
     tasks = len(line.graph)
     if line.objective == "time":
         amounts = [Fraction(1, tasks + 1), *[Fraction(1)] * tasks]
@@ -35,8 +35,8 @@ def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
         cycle = exact(line.cycle)
         equipment = exact(line.worker_cost)
         amounts = [exact(line.station_cost), *(cycle * exact(w) + equipment for w in line.wages)]
-    prices = whole_units(amounts, 2 * tasks)
-    station_cost, *pay = prices.rounded
+    coefficients = whole_units(amounts, 2 * tasks)
+    station_cost, *pay = coefficients.rounded
     arrays = Arrays(
         arcs_of(line.graph),
         np.array(line.ticks(line.times), np.int64),
@@ -45,14 +45,14 @@ def arrays_of(line: MultiMannedLine) -> tuple[Arrays, Prices]:
         line.cycle_ticks,
         min(line.max_workers, tasks),
     )
-    return arrays, prices
+    return arrays, coefficients
 
 
-def workload_of(line: MultiMannedLine) -> Workload:
+def instance_of(line: MultiMannedLine) -> CrewInstance:
     """A task takes as long in a crew of any size."""
     arrays = arrays_of(line)[0]
     times = np.tile(arrays.times, (arrays.crew, 1))
-    return new_workload(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
+    return new_instance(line.graph, times, arrays.pay, arrays.station_cost, arrays.cycle)
 
 
 def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
@@ -69,10 +69,10 @@ def wage_bound(line: Arrays) -> int:
 
 
 def most_stations(line: Arrays, known_cost: int) -> int:
-    """Return a number of stations that some optimal line does not exceed.
+    """Return a number of stations that some optimal balance does not exceed.
 
-    Two neighbouring stations whose work fits one worker can be merged at no cost, and a line that
-    is no dearer than a known one can only pay for so many stations.
+    Two neighbouring stations whose work fits one worker can be merged at no cost, and a balance
+    that costs no more than a known one can only pay for so many stations.
     """
     limit = min(len(line.times), 2 * max(0, int(line.times.sum()) - 1) // line.cycle + 1)
     if line.station_cost:

@@ -5,15 +5,15 @@ import numpy as np
 from workbench.lines import Balance
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of
-from workbench.problems.multi_manned.decoder import Decoder, decode, decode_cost, new_decoder
-from workbench.problems.multi_manned.lane_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.problems.multi_manned.line import MultiMannedLine
-from workbench.problems.multi_manned.rules import (
+from workbench.problems.multi_manned.papers.decoder import Decoder, decode, decode_cost, new_decoder
+from workbench.problems.multi_manned.papers.rules import (
     DYNAMIC_RULES,
     STATIC_RULES,
     Parameters,
     priority_lists,
 )
+from workbench.problems.multi_manned.papers.simd_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.search.budget import Search
 from workbench.search.decoding import Decoding
 from workbench.search.kernels.compiled import kernel
@@ -25,11 +25,11 @@ class CompiledDecoding(Decoding):
 
     def __init__(self, line: MultiMannedLine, options: Parameters) -> None:
         super().__init__(line, options)
-        self._arrays, prices = arrays_of(line)
+        self._arrays, coefficients = arrays_of(line)
         self._worker_choice = options.worker_choice
         self._decoder = new_decoder(self._arrays, options.worker_choice)
         self._lanes = new_lanes(line)
-        self.unit = prices.unit
+        self.unit = coefficients.unit
 
     def costs(self, orders: np.ndarray) -> np.ndarray:
         costs = np.empty(len(orders))

@@ -48,13 +48,17 @@ class MultiMannedLine(Line):
     recipe = recipe_of(problem)
     compiled_decoder = f"{__package__}.decoding"
     solvers = (
-        Solver("auto", f"{__package__}.exact", "annealing and column generation", True),
-        Solver("cpsat", f"{__package__}.exact", "a CP-SAT model", True),
-        *(Solver(name, f"{__package__}.rules", summary) for name, summary in _RULES.items()),
-        Solver("ga", f"{__package__}.ga", "Kazemi and Sedighi's genetic algorithm"),
-        Solver("tabu", f"{__package__}.tabu", "Roshani and Giglio's tabu search"),
-        Solver("annealing", f"{__package__}.annealing", "simulated annealing, reconstructed"),
-        Solver("milp", f"{__package__}.milp", "Kazemi and Sedighi's model, on SCIP"),
+        Solver(
+            "auto", f"{__package__}.auto.solver", "simulated annealing and branch-and-price", True
+        ),
+        Solver("cpsat", f"{__package__}.auto.solver", "a CP-SAT model", True),
+        *(Solver(name, f"{__package__}.papers.rules", summary) for name, summary in _RULES.items()),
+        Solver("ga", f"{__package__}.papers.ga", "Kazemi and Sedighi's genetic algorithm"),
+        Solver("tabu", f"{__package__}.papers.tabu", "Roshani and Giglio's tabu search"),
+        Solver(
+            "annealing", f"{__package__}.papers.annealing", "simulated annealing, reconstructed"
+        ),
+        Solver("milp", f"{__package__}.papers.milp", "Kazemi and Sedighi's model, on SCIP"),
     )
 
     times: tuple[Number, ...]
@@ -135,8 +139,10 @@ class MultiMannedLine(Line):
         """Return the wage of each station's each worker."""
         rates: dict[tuple[int, int | str], Number] = {}
         for item in balance.assignments:
-            seat = item.station, item.worker
-            rates[seat] = max(rates.get(seat, 0), self.wages[self.graph.index[item.task]])
+            station_worker = item.station, item.worker
+            rates[station_worker] = max(
+                rates.get(station_worker, 0), self.wages[self.graph.index[item.task]]
+            )
         return rates
 
     def _workers_then_stations(self, workers: int, stations: int) -> Fraction:

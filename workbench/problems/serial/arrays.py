@@ -65,7 +65,7 @@ class SerialArrays:
         return self.filler.stations.copy()
 
     def start(self) -> np.ndarray:
-        """Return the line by ranked positional weight."""
+        """Return the balance by ranked positional weight."""
         return self.by_priority(highest_first(self.tails.sum(axis=1)))
 
     def cost(self, stations: np.ndarray) -> int:

@@ -2,7 +2,7 @@
 
 A state is the set of tasks in the first stations, and each is remembered once a layer. Bounds and
 Jackson's dominance rule prune as in branch, bound and remember. If nothing was dropped for want
-of width or steps, the search was exhaustive, and finding no line proves that there is none.
+of width or steps, the search was exhaustive, and finding no balance proves that there is none.
 """
 
 from typing import NamedTuple
@@ -23,15 +23,15 @@ from workbench.problems.serial.layers import (
 )
 from workbench.problems.serial.loads import Load, Target
 from workbench.search.kernels.compiled import kernel, step
-from workbench.search.kernels.draws import uniform
 from workbench.search.kernels.permutations import copy, fill
+from workbench.search.kernels.random_numbers import uniform
 
 NONE_EXISTS = -1
 GAVE_UP = -2
 #: Room that is kept for each later layer, so that the search can always finish.
 _RESERVE_A_LAYER = 4
 #: Far below any task's value, so that it only settles ties.
-_LOT = 1e-7
+_TIE_BREAK = 1e-7
 
 
 class Guide(NamedTuple):
@@ -153,7 +153,7 @@ def _expand(
 def _draft(guide: Guide, states: States, load: Load, parent: int, depth: int) -> int:
     """Write the new state just past the layer's end, and return its position."""
     slot = states.counters[FIRST] + states.counters[SIZE]
-    merit = states.merits[parent] + _LOT * uniform(states.random)
+    merit = states.merits[parent] + _TIE_BREAK * uniform(states.random)
     copy(states.sets[parent], states.sets[slot])
     for pick in load.picks[:depth]:
         task = load.ready[pick]

@@ -1,4 +1,4 @@
-"""One thread's beam searches, each with its own taste in loads."""
+"""One thread's beam searches, each with its own guidance weights."""
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from workbench.search.kernels.arcs import TASK, members
 #: How many tasks a state may try before its list of loads is cut short.
 _STEPS_A_STATE = 150
 _STEPS_DOUBLINGS = (-1, 2)
-# No one taste suits all lines, so each search draws its own. These ranges are powers of ten, and
-# were tuned on Scholl's and Otto's instances. A state is worth the time that it has placed, plus:
+# No guidance weights suit all lines, so each search draws its own. These ranges are powers of ten,
+# and were tuned on Scholl's and Otto's instances. A state's value is the time that it holds, plus:
 #: a bonus for long tasks, which are hard to fit later,
 _LENGTH_BONUS = (-2, 0)
 #: and one for tasks on which much work depends.
@@ -42,7 +42,7 @@ class BeamRuns:
         found = self.run(self.direction.target(cycle, stations), width)
         if found >= 0:
             return self._stations(found)
-        self._failures += 1  # A taste is kept for as long as it finds lines.
+        self._failures += 1  # Guidance weights are kept while they find balances.
         return found
 
     def run(self, target: Target, width: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.lines import Line
 from workbench.problems.serial.arrays import SerialArrays
-from workbench.problems.serial.first_line import first_incumbent
+from workbench.problems.serial.first_balance import first_incumbent
 from workbench.search.budget import NoParameters, Outcome, Search
 from workbench.search.exact.cp import Formulation, arcs_in_time, improve_with_cp, keep_building
 from workbench.search.exact.incumbent import Incumbent

@@ -3,7 +3,7 @@
 from workbench.lines.declarations import Solver
 
 EXACT_SOLVERS = (
-    Solver("auto", f"{__package__}.exact", "beam search that widens until it is exact", True),
+    Solver("auto", f"{__package__}.exact", "iterative beam search, which ends in a proof", True),
     Solver("cpsat", f"{__package__}.cp_model", "a CP-SAT model", True),
 )
 RULE_SOLVERS = tuple(

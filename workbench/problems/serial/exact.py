@@ -3,8 +3,8 @@
 from workbench.lines import Line
 from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.direction import Direction
-from workbench.problems.serial.first_line import first_incumbent
-from workbench.problems.serial.widening import run_beams
+from workbench.problems.serial.first_balance import first_incumbent
+from workbench.problems.serial.iterative_beam import run_beams
 from workbench.search.budget import NoParameters, Outcome, Search
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.search.kernels.compiled import step
-from workbench.search.kernels.draws import below, new_state
 from workbench.search.kernels.permutations import copy, fill, same
+from workbench.search.kernels.random_numbers import below, new_state
 
 FIRST, SIZE, ROOM, SLOTS, LOSSY, STEPS, CUT_SHORT, LOADS = range(8)
 _HASH_FACTOR = 0x2545F4914F6CDD1D

@@ -12,7 +12,7 @@ _NO_TASK = -1
 
 
 class Target(NamedTuple):
-    """The line to be found: so many `stations`, none of which exceeds `capacities`.
+    """The balance to be found: so many `stations`, none of which exceeds `capacities`.
 
     `weights` begins with one column of times a model. `dominates[i, j]` says that task i may
     replace task j. Where the line is `two_ended`, a task is also ready once all its successors

@@ -9,7 +9,7 @@ Parameters = RuleParameters
 
 
 def solve(line: Line, parameters: RuleParameters, search: Search) -> Outcome:
-    """Build one line with the rule that `search.solver` names."""
+    """Build one balance with the rule that `search.solver` names."""
     serial = SerialArrays(line, search)
     search.evaluations = 1
     order = order_by_rule(line, search.solver, parameters.tie_break)

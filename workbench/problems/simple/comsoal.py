@@ -1,4 +1,4 @@
-"""Arcus's (1966) COMSOAL: build many lines, each by drawing among the tasks that fit."""
+"""Arcus's (1966) COMSOAL: build many balances, each by drawing among the tasks that fit."""
 
 from typing import NamedTuple
 
@@ -10,9 +10,15 @@ from workbench.problems.simple.line import SimpleLine
 from workbench.search.budget import NoParameters, Outcome, Search
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import kernel, step
-from workbench.search.kernels.draws import below, new_state
+from workbench.search.kernels.evaluation_counter import (
+    EvaluationCounter,
+    new_counter,
+    record,
+    run_in_slices,
+    spent,
+)
 from workbench.search.kernels.permutations import copy, fill
-from workbench.search.kernels.tally import Tally, new_tally, record, run_in_slices, spent
+from workbench.search.kernels.random_numbers import below, new_state
 
 DEFAULT_EVALUATIONS = 1000
 
@@ -27,11 +33,11 @@ class _State(NamedTuple):
     fitting: np.ndarray
     best: np.ndarray
     random: np.ndarray
-    tally: Tally
+    counter: EvaluationCounter
 
 
 def solve(line: SimpleLine, _: NoParameters, search: Search) -> Outcome:
-    """For a given number of stations, each line tries a cycle time below the best so far."""
+    """For a given number of stations, each balance tries a cycle time below the best so far."""
     serial = SerialArrays(line, search)
     tasks = len(line.graph)
     given = serial.stations
@@ -44,7 +50,7 @@ def solve(line: SimpleLine, _: NoParameters, search: Search) -> Outcome:
         fitting=np.zeros(tasks, TASK),
         best=np.zeros(tasks, np.int64),
         random=new_state(search.seed),
-        tally=new_tally(search.evaluation_limit(DEFAULT_EVALUATIONS)),
+        counter=new_counter(search.evaluation_limit(DEFAULT_EVALUATIONS)),
     )
     run_in_slices(search, _sample, state, lambda cost: line.objective_of(int(cost) * serial.unit))
     return Outcome(serial.balance(state.best))
@@ -54,13 +60,13 @@ def solve(line: SimpleLine, _: NoParameters, search: Search) -> Outcome:
 def _sample(state: _State, lines: int) -> bool:
     for _ in range(lines):
         cycle = state.cycle
-        best = state.tally.best[0]
+        best = state.counter.best[0]
         if state.stations and cycle < best < np.inf:
             cycle += int((best - cycle) * below(state.random, 1024) / 1024)
         stations, longest = _build(state, cycle)
-        if record(state.tally, longest if state.stations else stations):
+        if record(state.counter, longest if state.stations else stations):
             copy(state.filler.stations, state.best)
-        if spent(state.tally):
+        if spent(state.counter):
             return False
     return True
 

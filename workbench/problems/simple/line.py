@@ -21,7 +21,7 @@ class SimpleLine(OneWorkerLine):
     solvers = (
         *EXACT_SOLVERS,
         *RULE_SOLVERS,
-        Solver("comsoal", f"{__package__}.comsoal", "the best of many random lines"),
+        Solver("comsoal", f"{__package__}.comsoal", "the best of many random balances"),
         *GENERAL_SEARCHES,
         Solver("milp", f"{__package__}.milp", "Patterson and Albracht's model, on SCIP"),
     )

@@ -9,7 +9,7 @@ from workbench.lines import Assignment, Balance
 from workbench.lines.quantities import ceiling, exact, from_millionths
 from workbench.problems.skilled.line import SkilledLine
 from workbench.search.budget import Outcome
-from workbench.search.exact.prices import Prices, whole_units
+from workbench.search.exact.coefficients import CostCoefficients, whole_units
 
 NO_STAFFING = Outcome(
     None,
@@ -43,18 +43,18 @@ def empty_plan(tasks: int) -> Plan:
     return Plan(*(np.zeros(tasks, np.int64) for _ in Plan._fields))
 
 
-def arrays_of(line: SkilledLine) -> tuple[Arrays, Prices]:
-    """Return the arrays, and the prices of a station, a helper and each worker."""
+def arrays_of(line: SkilledLine) -> tuple[Arrays, CostCoefficients]:
+    """Return the arrays, and the coefficients of a station, a helper and each worker."""
     money = [line.station_cost, line.helper_salary, *(worker.salary for worker in line.workers)]
-    prices = whole_units(list(map(exact, money)), 3 * len(line.graph))
-    station, helper, *salaries = prices.rounded
+    coefficients = whole_units(list(map(exact, money)), 3 * len(line.graph))
+    station, helper, *salaries = coefficients.rounded
     knows = np.zeros((len(line.graph), len(line.workers)), np.int16)
     for column, worker in enumerate(line.workers):
         knows[[line.graph.index[task] for task in worker.skills], column] = 1
     times, reductions = (np.array(line.ticks(t), np.int64) for t in (line.times, line.reductions))
     paid = np.array(salaries, np.int64)
     arrays = Arrays(times, reductions, knows, paid, station, helper, line.cycle_ticks, line.places)
-    return arrays, prices
+    return arrays, coefficients
 
 
 def evident_obstacle(line: SkilledLine, arrays: Arrays) -> Outcome | None:

@@ -1,4 +1,4 @@
-"""From an order of the tasks to a skilled line. This is our own decoder, not the paper's.
+"""From an order of the tasks to a balance. This is our own decoder, not the paper's.
 
 The paper cuts the order into stations and then looks for workers, who are often not there. Here
 each station hires first: the worker with whom it does the most work for its cost, and then others
@@ -18,7 +18,7 @@ from workbench.search.kernels.arcs import TASK, Arcs, arcs_of, outgoing
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import copy, fill
 
-#: If the workers run out, the order is tried again with each counted so many times dearer.
+#: If the workers run out, the order is tried again with each salary multiplied by this.
 _THRIFTS = (1.0, 4.0, 32.0, 0.0)
 _NOBODY = -1
 
@@ -38,9 +38,9 @@ class _Builder(NamedTuple):
 class CompiledDecoding(Decoding):
     def __init__(self, line: SkilledLine, options: Any) -> None:
         super().__init__(line, options)
-        arrays, prices = arrays_of(line)
+        arrays, coefficients = arrays_of(line)
         tasks, workers = arrays.knows.shape
-        self.unit = prices.unit
+        self.unit = coefficients.unit
         self._builder = _Builder(
             line=arrays,
             arcs=arcs_of(line.graph),

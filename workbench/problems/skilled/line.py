@@ -49,10 +49,10 @@ class SkilledLine(Line):
     recipe = recipe_of(problem)
     compiled_decoder = f"{__package__}.decoding"
     solvers = (
-        Solver("auto", f"{__package__}.exact", "annealing, then an exact search", True),
-        Solver("cpsat", f"{__package__}.exact", "a CP-SAT model", True),
-        Solver("ga", f"{__package__}.ga", "random-key genetic algorithm"),
-        Solver("milp", f"{__package__}.milp", "the paper's model, on SCIP"),
+        Solver("auto", f"{__package__}.auto.solver", "annealing, then an exact search", True),
+        Solver("cpsat", f"{__package__}.auto.solver", "a CP-SAT model", True),
+        Solver("ga", f"{__package__}.papers.ga", "random-key genetic algorithm"),
+        Solver("milp", f"{__package__}.papers.milp", "the paper's model, on SCIP"),
     )
 
     times: tuple[Number, ...]

@@ -5,8 +5,8 @@ import numpy as np
 from workbench.lines import Line
 from workbench.problems.serial.bounds import descendant_matrix
 from workbench.problems.serial.direction import Direction, has_all_successors
-from workbench.problems.serial.first_line import first_incumbent
-from workbench.problems.serial.widening import run_beams
+from workbench.problems.serial.first_balance import first_incumbent
+from workbench.problems.serial.iterative_beam import run_beams
 from workbench.problems.u_line.arrays import UArrays
 from workbench.search.budget import NoParameters, Outcome, Search
 

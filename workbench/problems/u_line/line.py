@@ -39,7 +39,9 @@ class ULine(OneWorkerLine):
     picture = "floor_plan"
     compiled_decoder = f"{__package__}.decoding"
     solvers = (
-        Solver("auto", f"{__package__}.exact", "beam search that widens until it is exact", True),
+        Solver(
+            "auto", f"{__package__}.exact", "iterative beam search, which ends in a proof", True
+        ),
         Solver("cpsat", f"{__package__}.cp_model", "a CP-SAT model", True),
         *(rule._replace(module=f"{__package__}.rules") for rule in RULE_SOLVERS),
         *GENERAL_SEARCHES,

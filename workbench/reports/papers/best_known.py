@@ -40,9 +40,9 @@ def gaps(runs: Runs) -> Findings:
         unconfirmed = (paper < ours["objective"] - 0.5) & ~impossible
         verdict = f"Below the proven bound, so impossible: {listing(names[impossible]) or 'none'}."
         if unconfirmed.any():
-            verdict += f" Below our best line, so unconfirmed: {listing(names[unconfirmed])}."
+            verdict += f" Below our best balance, so unconfirmed: {listing(names[unconfirmed])}."
         findings.claims.append(
-            Claim(f"{subject} belong to feasible lines.", verdict, not impossible.any())
+            Claim(f"{subject} belong to feasible balances.", verdict, not impossible.any())
         )
         open_gap = to_bound[~ours["proven"]]
         rest = f"; the others are on average {open_gap.mean():.1f}% above their bound"

@@ -92,4 +92,4 @@ def table3(runs: Runs) -> Findings:
         plots.series, excess.rename(index=row_names(rows)), "stations of max-s beyond auto's"
     )
     table = table.join(stations).assign(proven=proven)
-    return Findings(claims, {"Table 3": table}, {"Stations above the best line": figure}, notes)
+    return Findings(claims, {"Table 3": table}, {"Stations above the best balance": figure}, notes)

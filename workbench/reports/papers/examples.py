@@ -1,4 +1,4 @@
-"""The two worked examples in which the cheapest line is not the one with the fewest workers."""
+"""The two worked examples in which the cheapest balance is not the one with the fewest workers."""
 
 from functools import partial
 
@@ -39,7 +39,7 @@ def _cost_against_time(runs: Runs, paper: dict[str, tuple[int, int, int]]) -> Fi
     crew = "{1} workers at {2} stations"
     claims = [
         Claim(
-            f"The cheapest line costs {paper['cost'][0]}.",
+            f"The cheapest balance costs {paper['cost'][0]}.",
             f"It costs {ours['cost'][0]}, with {crew.format(*ours['cost'])} (proven).",
             ours["cost"][0] == paper["cost"][0],
         ),

@@ -8,7 +8,7 @@ import pandas as pd
 from workbench import plots
 from workbench.errors import listing
 from workbench.markup import p_text
-from workbench.problems.multi_manned.rules import DYNAMIC_RULES, STATIC_RULES
+from workbench.problems.multi_manned.papers.rules import DYNAMIC_RULES, STATIC_RULES
 from workbench.reports.papers.findings import Claim, Findings, Runs, paired_p, row_names
 
 _CLOSE = 0.05
@@ -81,6 +81,6 @@ def table3(runs: Runs) -> Findings:
     )
     notes = [
         f"Costs count as reached within {_CLOSE:.0%} on average. Some printed costs are below any "
-        "feasible line's; the study best-known proves which."
+        "feasible balance's; the study best-known proves which."
     ]
     return Findings(claims, {"Table 3": table}, {"Cost against the printed one": figure}, notes)

@@ -65,7 +65,7 @@ def large_rows(runs: Runs) -> Findings:
     def graph_p(values: pd.Series) -> float:
         return paired_p(values.groupby(rows["graph"]).mean())
 
-    def tally(values: pd.Series) -> str:
+    def wins_and_losses(values: pd.Series) -> str:
         return (
             f"wins {(values > 0).sum()}, ties {(values == 0).sum()} and loses {(values < 0).sum()} "
             f"rows, and is {values.mean():.2f}% cheaper on average "
@@ -74,8 +74,8 @@ def large_rows(runs: Runs) -> Findings:
 
     claims = [
         Claim(
-            f"Tabu search beats annealing: it {tally(theirs)}.",
-            f"It {tally(gains)}.",
+            f"Tabu search beats annealing: it {wins_and_losses(theirs)}.",
+            f"It {wins_and_losses(gains)}.",
             bool(gains.median() >= 0 < gains.mean() and graph_p(gains) < runs.alpha),
         ),
         Claim(

@@ -1,1 +1,1 @@
-"""What searches for a proof share: the best line and bound so far, CP-SAT and the MIP solver."""
+"""What searches for a proof share: the best balance and bound so far, CP-SAT and the MIP solver."""

@@ -18,7 +18,7 @@ Reader = Callable[[Callable[[Any], int]], tuple[int, Any]]
 _DIGIT_BITS = 20
 #: On larger coefficients CP-SAT's presolve (9.15) has cut off the optimum of a five-task line.
 _LARGEST_TO_PRESOLVE = 2**28
-#: No line pays for more things than this: stations, workers and helpers of 10,000 tasks.
+#: No balance pays for more things than this: stations, workers and helpers of 10,000 tasks.
 _MOST_PAID = 2**15
 #: CP-SAT scales its whole-numbered bound into a float. This is far above what that can cost.
 _FLOAT_ERROR = 1e-11
@@ -29,9 +29,9 @@ class OutOfTimeError(Exception):
 
 
 class Formulation(NamedTuple):
-    """A model of the lines that are cheaper than the incumbent."""
+    """A model of the balances that are cheaper than the incumbent."""
 
-    #: How many times the line pays each of the incumbent's prices.
+    #: How many times the balance pays each of the incumbent's coefficients.
     counts: Sequence[Any]
     read: Reader
     #: The CP-SAT subsolvers for two cores. The right pair proves more than its own choice.
@@ -64,7 +64,7 @@ def improve_with_cp(
     seconds: float = inf,
     beside: Sequence[Callable[[], object]] = (),
 ) -> None:
-    """Seek a cheaper line or a proof that there is none, on the cores that `beside` leaves."""
+    """Seek a cheaper balance or a proof that there is none, on the cores that `beside` leaves."""
     if not incumbent.remaining:
         return
     with incumbent.search.untimed():
@@ -72,14 +72,14 @@ def improve_with_cp(
     workers = 1 if _threads_can_hang() else max(1, max(2, available_cores()) - len(beside))
 
     def job() -> None:
-        # On rounded prices the cheapest line need not be the true optimum, so the search goes on.
+        # The optimum of rounded coefficients need not be the true one, so the search goes on.
         while incumbent.remaining:
             known = incumbent.score
             try:
                 _solve(cp_model, incumbent, formulate, workers)
             except OutOfTimeError:
                 return
-            if not incumbent.prices.are_rounded or incumbent.score == known:
+            if not incumbent.coefficients.are_rounded or incumbent.score == known:
                 return
 
     incumbent.phase([job, *beside], seconds)
@@ -93,14 +93,14 @@ def _threads_can_hang() -> bool:
 def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, workers: int) -> None:
     model = cp_model.CpModel()
     counts, read, strategies, is_probed = formulate(model)
-    # Other threads find lines meanwhile. The model and its proofs must speak of the same one.
+    # Other threads find balances meanwhile. The model and its proofs must speak of the same one.
     known = incumbent.score
     cost = _minimise_below(model, incumbent, counts, known)
     keep_building(incumbent)
 
     def prove(bound: int) -> None:
-        # The model holds only the lines that beat the known one, and says nothing of the others.
-        incumbent.prove_score(min(known, bound * incumbent.prices.unit))
+        # The model holds only the balances that beat the known one, and says nothing of the others.
+        incumbent.prove_score(min(known, bound * incumbent.coefficients.unit))
 
     class Collector(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -140,38 +140,40 @@ def _solve(cp_model: Any, incumbent: Incumbent[Any], formulate: Formulate, worke
 def _largest_number(incumbent: Incumbent[Any]) -> int:
     line = incumbent.line
     ticks = line.cycle_ticks if line.cycle_time else sum(line.ticks(line.task_times))
-    return max(ticks, *incumbent.prices.rounded)
+    return max(ticks, *incumbent.coefficients.rounded)
 
 
 def _minimise_below(
     model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any], known: Fraction | float
 ) -> Any:
     """Set the objective, and return it."""
-    prices = incumbent.prices
-    cost = sum(price * count for price, count in zip(prices.rounded, counts, strict=True))
+    coefficients = incumbent.coefficients
+    cost = sum(
+        coefficient * count for coefficient, count in zip(coefficients.rounded, counts, strict=True)
+    )
     # A bound on the true cost does not hold for the rounded one, which is lower.
-    lowest = 0 if prices.are_rounded else int(incumbent.bound)
-    highest = inf if known == inf else ceil(known / prices.unit) - 1
+    lowest = 0 if coefficients.are_rounded else int(incumbent.bound)
+    highest = inf if known == inf else ceil(known / coefficients.unit) - 1
     model.add_linear_constraint(cost, lowest, int(min(highest, 2**60)))
-    if prices.are_rounded and known < inf:
-        most = int(Fraction(known) / prices.exact_unit) - 1
-        _limit_long_sum(model, prices.exact, counts, most)
+    if coefficients.are_rounded and known < inf:
+        most = int(Fraction(known) / coefficients.exact_unit) - 1
+        _limit_long_sum(model, coefficients.exact, counts, most)
     model.minimize(cost)
     return cost
 
 
 def _limit_long_sum(
-    model: "CpModel", prices: Sequence[int], counts: Sequence[Any], most: int
+    model: "CpModel", coefficients: Sequence[int], counts: Sequence[Any], most: int
 ) -> None:
-    """Require that prices times counts add up to at most `most`, however many digits they have.
+    """Require that coefficients times counts add up to at most `most`, however large they are.
 
     This is long subtraction from the leading digit down. What is left over at one digit is carried
     to the next, but never more than the lower digits could use up.
     """
     base = 2**_DIGIT_BITS
     left_over: Any = 0
-    for shift in reversed(range(0, max(most, *prices).bit_length(), _DIGIT_BITS)):
-        digits = [(price >> shift) % base for price in prices]
+    for shift in reversed(range(0, max(most, *coefficients).bit_length(), _DIGIT_BITS)):
+        digits = [(coefficient >> shift) % base for coefficient in coefficients]
         spent = sum(digit * count for digit, count in zip(digits, counts, strict=True))
         available = base * left_over + (most >> shift) % base
         left_over = model.new_int_var(0, _MOST_PAID, "")

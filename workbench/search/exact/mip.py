@@ -21,7 +21,7 @@ from workbench.lines import Balance, Line, measure
 from workbench.lines.checker import violations
 from workbench.lines.quantities import ceiling
 from workbench.search.budget import Outcome, Search
-from workbench.search.exact.prices import Prices
+from workbench.search.exact.coefficients import CostCoefficients
 from workbench.search.exact.rounding import whole_bound
 from workbench.search.exact.threads import run_until
 from workbench.settings import Settings
@@ -82,7 +82,7 @@ class Clock(NamedTuple):
 class Mip:
     """A model whose objective counts in `unit` of the line's score.
 
-    Times must come from `clock`, and costs from `prices`.
+    Times must come from `clock`, and costs from `coefficients`.
     """
 
     def __init__(self, search: Search, rounding: Rounding) -> None:
@@ -96,13 +96,15 @@ class Mip:
     def clock(self, cycle_ticks: int) -> Clock:
         return Clock(cycle_ticks, self._step(cycle_ticks), self._rounding)
 
-    def prices(self, prices: Prices) -> Sequence[float]:
-        """Return the prices in the model's own unit, which becomes that of its objective."""
-        step = self._step(max(prices.exact))
-        self.unit = prices.exact_unit * step
+    def coefficients(self, coefficients: CostCoefficients) -> Sequence[float]:
+        """Return the coefficients in the model's own unit, which becomes that of its objective."""
+        step = self._step(max(coefficients.exact))
+        self.unit = coefficients.exact_unit * step
         if self._rounding == "up":
-            return [price / step for price in prices.exact]  # Small differences still guide it.
-        return [price // step for price in prices.exact]
+            return [
+                coefficient / step for coefficient in coefficients.exact
+            ]  # Small differences still guide it.
+        return [coefficient // step for coefficient in coefficients.exact]
 
     def binary(self, *name: object) -> Any:
         self._grow()

@@ -13,8 +13,14 @@ from workbench.search.general.driver import ready_decoding, run_on
 from workbench.search.general.genetic import DEFAULT_EVALUATIONS_PER_TASK
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.compiled import kernel
-from workbench.search.kernels.draws import new_state, uniform
-from workbench.search.kernels.tally import DONE, Tally, new_tally, record, spent
+from workbench.search.kernels.evaluation_counter import (
+    DONE,
+    EvaluationCounter,
+    new_counter,
+    record,
+    spent,
+)
+from workbench.search.kernels.random_numbers import new_state, uniform
 from workbench.settings import Probability, Settings
 
 _LEVELS = 100
@@ -37,7 +43,7 @@ class Walk:
         usual = DEFAULT_EVALUATIONS_PER_TASK * tasks
         self.decoding = decoding
         self.parameters = parameters
-        self.tally: Tally = new_tally(search.evaluation_limit(usual))
+        self.counter: EvaluationCounter = new_counter(search.evaluation_limit(usual))
         self.best = decoding.rule_order(decoding.rules[0])
         #: The walk ends at a cost as low as this.
         self.goal = -inf
@@ -46,7 +52,7 @@ class Walk:
         self._cost = inf
         self._mean_rise = 0.0
         self._rises = 0
-        self._lot = 0.0
+        self._random_number = 0.0
 
     def advance(self, moves: int) -> bool:
         orders = self._orders
@@ -55,14 +61,16 @@ class Walk:
             _next_candidate(*spare, False, 0.0)
         for _ in range(moves):
             cost = float(self.decoding.costs(orders.candidate)[0])
-            if record(self.tally, cost):
+            if record(self.counter, cost):
                 self.best[:] = orders.candidate[0]
-            if spent(self.tally) or cost <= self.goal:
+            if spent(self.counter) or cost <= self.goal:
                 return False
             accepted = self._accepts(cost)
             if accepted:
                 self._cost = cost
-            self._lot = _next_candidate(*orders, accepted, self.parameters.swap_probability)
+            self._random_number = _next_candidate(
+                *orders, accepted, self.parameters.swap_probability
+            )
         return True
 
     def _accepts(self, cost: float) -> bool:
@@ -71,9 +79,9 @@ class Walk:
         rise = cost - self._cost
         self._rises += 1
         self._mean_rise += (rise - self._mean_rise) / self._rises
-        level = int(self.tally.counts[DONE]) // self._moves_a_level % _LEVELS
+        level = int(self.counter.counts[DONE]) // self._moves_a_level % _LEVELS
         share = self.parameters.temperature * self.parameters.cooling**level
-        return self._lot < exp(-rise / max(share * self._mean_rise, 1e-300))
+        return self._random_number < exp(-rise / max(share * self._mean_rise, 1e-300))
 
 
 class _Orders(NamedTuple):
@@ -97,7 +105,7 @@ def _next_candidate(
     accepted: bool,
     swap_probability: float,
 ) -> float:
-    """Keep or undo the last move, and make another. Returns the lot that will decide on it."""
+    """Keep or undo the last move, and make another. Return the random number that tests it."""
     if accepted:
         genes.copy(candidate[0], current)
     else:

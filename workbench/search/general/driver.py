@@ -9,7 +9,7 @@ from workbench.lines import Line
 from workbench.search.budget import Outcome, Search
 from workbench.search.decoding import Decoding, ParentsDecoding
 from workbench.search.kernels.arcs import TASK
-from workbench.search.kernels.tally import run_in_slices
+from workbench.search.kernels.evaluation_counter import run_in_slices
 from workbench.search.lookup import find_decoding
 
 
@@ -34,7 +34,7 @@ def run_on(
     """Search until the budget is spent, and return the balance of the order left in `best`."""
     line = decoding.line
     run_in_slices(search, advance, state, lambda cost: line.objective_of(decoding.score_of(cost)))
-    if state.tally.best[0] == np.inf:
+    if state.counter.best[0] == np.inf:
         reason = "no order could be decoded"
         if isinstance(decoding, ParentsDecoding):
             reason = "each balance of the parent's decoder broke the rules; define decode(order)"

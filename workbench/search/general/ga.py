@@ -9,7 +9,7 @@ from workbench.search.general import genetic
 from workbench.search.general.driver import ready_decoding, run_on
 from workbench.search.general.genetic import Population
 from workbench.search.kernels.compiled import kernel
-from workbench.search.kernels.tally import Tally, spent
+from workbench.search.kernels.evaluation_counter import EvaluationCounter, spent
 
 #: Orders decoded between two looks at the clock, in tasks. A user's decoder can be slow.
 _TASKS_AT_ONCE = 2000
@@ -22,7 +22,7 @@ class Parameters(genetic.Parameters):
 class _Run(NamedTuple):
     decoding: Decoding
     population: Population
-    tally: Tally
+    counter: EvaluationCounter
 
 
 def solve(line: Line, parameters: Parameters, search: Search) -> Outcome:
@@ -30,7 +30,7 @@ def solve(line: Line, parameters: Parameters, search: Search) -> Outcome:
     rules = decoding.rules if parameters.initial == "seeded" else ()
     seeds = [decoding.rule_order(rule) for rule in rules]
     population = genetic.new_population(len(line.graph), parameters, seeds, search)
-    run = _Run(decoding, population, population.tally)
+    run = _Run(decoding, population, population.counter)
     return run_on(decoding, search, _evolve, run, population.best)
 
 
@@ -53,15 +53,15 @@ def _evolve(run: _Run, batches: int) -> bool:
 
 
 @kernel
-def _propose(population: Population, in_earnest: bool) -> int:
-    return genetic.propose(population) if in_earnest else 0
+def _propose(population: Population, not_a_warm_up: bool) -> int:
+    return genetic.propose(population) if not_a_warm_up else 0
 
 
 @kernel
 def _count_in(population: Population, first: int, last: int, is_whole: bool) -> bool:
     for row in population.batch[first:last]:
         genetic.count_in(population, row)
-        if spent(population.tally):
+        if spent(population.counter):
             return False
     if is_whole:
         genetic.conclude(population)

@@ -18,8 +18,14 @@ from workbench.search.budget import Search
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import step
-from workbench.search.kernels.draws import below, new_state, spin, uniform
-from workbench.search.kernels.tally import DONE, LIMIT, Tally, new_tally, record
+from workbench.search.kernels.evaluation_counter import (
+    DONE,
+    LIMIT,
+    EvaluationCounter,
+    new_counter,
+    record,
+)
+from workbench.search.kernels.random_numbers import below, new_state, spin, uniform
 from workbench.settings import Probability, Settings
 
 DEFAULT_EVALUATIONS_PER_TASK = 2000
@@ -65,7 +71,7 @@ class Population(NamedTuple):
     #: The best cost before this generation.
     to_beat: np.ndarray
     random: np.ndarray
-    tally: Tally
+    counter: EvaluationCounter
 
 
 def new_population(
@@ -98,7 +104,7 @@ def new_population(
         counters=np.zeros(2, np.int64),
         to_beat=np.array([np.inf]),
         random=new_state(search.seed),
-        tally=new_tally(search.evaluation_limit(DEFAULT_EVALUATIONS_PER_TASK * tasks)),
+        counter=new_counter(search.evaluation_limit(DEFAULT_EVALUATIONS_PER_TASK * tasks)),
     )
 
 
@@ -106,10 +112,10 @@ def new_population(
 def propose(state: Population) -> int:
     """Make the next orders, list their rows in `batch`, and return their number."""
     counters = state.counters
-    if state.tally.counts[DONE] == 0:
+    if state.counter.counts[DONE] == 0:
         return _renew(state, 0, 0, state.options.seeded)
     if counters[_PHASE] != _RESTART:
-        state.to_beat[0] = state.tally.best[0]
+        state.to_beat[0] = state.counter.best[0]
         if counters[_STALLED] > state.options.restart_after:
             counters[_PHASE] = _RESTART
             counters[_STALLED] = 0
@@ -121,7 +127,7 @@ def propose(state: Population) -> int:
 @step
 def count_in(state: Population, row: int) -> None:
     """Count an order of the batch as an evaluation, once it has its cost."""
-    if record(state.tally, state.costs[row]):
+    if record(state.counter, state.costs[row]):
         genes.copy(state.pool[row], state.best)
 
 
@@ -134,7 +140,7 @@ def conclude(state: Population) -> None:
     if counters[_PHASE] == _BREED:
         for rank in range(_elite(state), len(state.parents)):
             state.parents[rank], state.children[rank] = state.children[rank], state.parents[rank]
-    if state.tally.best[0] < state.to_beat[0]:
+    if state.counter.best[0] < state.to_beat[0]:
         counters[_STALLED] = 0
     else:
         counters[_STALLED] += 1
@@ -177,7 +183,7 @@ def _breed(state: Population) -> int:
     genes.sort_by(state.parents, state.costs, elite)
     total = 0.0
     for rank in range(size):
-        total += 1 / max(state.costs[state.parents[rank]], 0.5)  # A line can be free.
+        total += 1 / max(state.costs[state.parents[rank]], 0.5)  # A balance can be free.
         state.wheel[rank] = total
     for rank in range(elite, size):
         mother = state.parents[spin(state.random, state.wheel, size)]
@@ -192,7 +198,7 @@ def _breed(state: Population) -> int:
 
 @step
 def _ends_the_budget(state: Population, orders: int) -> bool:
-    counts = state.tally.counts
+    counts = state.counter.counts
     return counts[DONE] + orders >= counts[LIMIT]
 
 

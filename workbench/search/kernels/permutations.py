@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.search.kernels.compiled import step
-from workbench.search.kernels.draws import below
+from workbench.search.kernels.random_numbers import below
 
 CROSSOVERS = ("ox", "sjox", "sbox", "cyclic", "forward", "reverse")
 OX, SJOX, SBOX, CYCLIC, FORWARD, REVERSE = range(len(CROSSOVERS))

@@ -83,7 +83,7 @@ class SettingMaker:
         }
         if not found:
             raise InputError(
-                f'design = "{self.study.head.design}" needs lists or ranges in [solver], and has none'
+                f'design = "{self.study.head.design}" needs lists or ranges in [solver]'
             )
         return found
 
@@ -140,7 +140,7 @@ class SettingMaker:
         )
 
     def refuse_ranges(self, also_of_own_solvers: bool) -> None:
-        """Where a design takes no ranges, a user's solver may still take such a table as a value."""
+        """Where a design takes no ranges, such a table may be a value of a user's solver."""
         for key, _, is_own in self._stated_ranges():
             if also_of_own_solvers or not is_own:
                 raise InputError(

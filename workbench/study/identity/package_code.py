@@ -33,14 +33,14 @@ _UNFOLLOWED = (
 Parts = dict[str, str]
 
 
-class Reach(NamedTuple):
+class ReachableDefinitions(NamedTuple):
     parts: Parts
     looks_up_solvers: bool
     looks_up_a_decoder: bool
 
 
 class _Definition(NamedTuple):
-    meaning: str
+    ast_hash: str
     uses: set[str]
 
 
@@ -51,7 +51,7 @@ class _Module(NamedTuple):
     imports: dict[str, list[str]]
 
 
-def reach(names: Iterable[str]) -> Reach:
+def reachable_definitions(names: Iterable[str]) -> ReachableDefinitions:
     """Follow dotted names, such as `workbench.solve`. A module stands for all that it defines."""
     pending = list(names)
     seen = set()
@@ -80,17 +80,19 @@ def reach(names: Iterable[str]) -> Reach:
                 reached.setdefault(path, set()).add(member)
                 pending += [f"{module_name}.{used}" for used in module.definitions[member].uses]
     parts = {
-        path.relative_to(_ROOT).as_posix(): _meaning(modules[path], members)
+        path.relative_to(_ROOT).as_posix(): _combined_hash(modules[path], members)
         for path, members in reached.items()
     }
     if any(name.partition(".")[0] == "ortools" for name in seen):
         parts["OR-Tools"] = version("ortools")
-    return Reach(parts, f"{_LOOKUP}.find_solver" in seen, f"{_LOOKUP}.find_decoding" in seen)
+    return ReachableDefinitions(
+        parts, f"{_LOOKUP}.find_solver" in seen, f"{_LOOKUP}.find_decoding" in seen
+    )
 
 
-def _meaning(module: _Module, members: set[str]) -> str:
-    meanings = [ast.Constant(module.definitions[name].meaning) for name in sorted(members)]
-    return syntax.meaning(*meanings)
+def _combined_hash(module: _Module, members: set[str]) -> str:
+    hashes = [ast.Constant(module.definitions[name].ast_hash) for name in sorted(members)]
+    return syntax.ast_hash(*hashes)
 
 
 def _locate(name: str) -> tuple[Path, str, list[str]]:
@@ -123,8 +125,8 @@ def _read_module(tree: ast.Module, package: str) -> _Module:
         uses = syntax.dotted_names(below)
         # Which function a name is imported from is part of what the code does.
         origins = sorted(str(imports.get(used.partition(".")[0])) for used in uses)
-        meaning = syntax.meaning(*nodes, ast.Constant(str(origins)), with_wording=False)
-        definitions[name] = _Definition(meaning, uses)
+        ast_hash = syntax.ast_hash(*nodes, ast.Constant(str(origins)), with_wording=False)
+        definitions[name] = _Definition(ast_hash, uses)
     return _Module(definitions, imports)
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from workbench.errors import InputError, listing
 from workbench.search.importing import import_root, is_installed, module_file
 from workbench.search.lookup import decoding_parent, find_solver
-from workbench.study.identity.package_code import Parts, reach
+from workbench.study.identity.package_code import Parts, reachable_definitions
 from workbench.study.identity.user_code import MISSING, Files, fingerprint, names_of_ours
 from workbench.study.specification.methods import Method, find_program
 from workbench.study.specification.problems import Problem
@@ -26,7 +26,7 @@ _JUDGE = ("workbench.search.result.checked_result", "workbench.search.own_answer
 def code_of(method: Method, problem: Problem) -> Parts:
     """Return a hash for each file, and a version for each library, that is known before a run."""
     modules = named_modules(method, problem)
-    parts = reach(_roots(method, problem, modules.values())).parts
+    parts = reachable_definitions(_roots(method, problem, modules.values())).parts
     for module, path in modules.items():
         parts[module.replace(".", "/") + path.suffix] = fingerprint(path)
     if method.command:
@@ -73,9 +73,9 @@ def _roots(method: Method, problem: Problem, files: Iterable[Path]) -> list[str]
         names += [find_solver(kind, method.name).module, "workbench.solve"]
     else:
         names += _JUDGE
-        if reach(names).looks_up_solvers:
+        if reachable_definitions(names).looks_up_solvers:
             names += [entry.module for entry in kind.solvers]
-    if reach(names).looks_up_a_decoder:
+    if reachable_definitions(names).looks_up_a_decoder:
         parent = decoding_parent(kind)
         names += [parent.compiled_decoder] if parent and parent.compiled_decoder else []
         names += ["workbench.search.decoding"] if problem.is_own else []
@@ -94,7 +94,7 @@ class ObservedCode(NamedTuple):
     @classmethod
     def of(cls, method: Method, problem: Problem, files: Files) -> "ObservedCode":
         roots = _roots(method, problem, map(Path, files))
-        return cls(method.folder, files, roots, reach(roots).parts)
+        return cls(method.folder, files, roots, reachable_definitions(roots).parts)
 
     def labels(self) -> list[str]:
         return [self._label(path) for path in self.files]
@@ -109,7 +109,9 @@ class ObservedCode(NamedTuple):
             now = [fingerprint(place) for place in self._places(path, folder)] or [MISSING]
             if set(now) != {old}:
                 changed.append(self._label(path))
-        return listing(changed, 5) or differences(self.ours, reach(self.roots).parts)
+        return listing(changed, 5) or differences(
+            self.ours, reachable_definitions(self.roots).parts
+        )
 
     def _label(self, path: str) -> str:
         is_inside = Path(path).is_relative_to(self.folder)

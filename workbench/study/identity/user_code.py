@@ -22,7 +22,7 @@ def fingerprint(path: Path) -> str:
     try:
         if path.suffix == ".py":
             with suppress(InputError):  # It may be written for another Python.
-                return syntax.meaning(syntax.parse(path))
+                return syntax.ast_hash(syntax.parse(path))
         with path.open("rb") as file:
             return file_digest(file, "sha256").hexdigest()[:16]
     except OSError:

@@ -182,7 +182,7 @@ class StoredStudy:
         """Where `reference` is from, in words."""
         given = [item.get("reference") for item in self._description["instances"]]
         sources = " and ".join(dict.fromkeys(reference[1] for reference in given if reference))
-        found = "the best line that this study found on each instance"
+        found = "the best balance that this study found on each instance"
         if not sources:
             return found
         return sources if all(given) else f"{sources}, or where that has none, {found}"

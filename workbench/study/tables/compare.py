@@ -15,7 +15,7 @@ from workbench.unstated import ALPHA, Unstated
 if TYPE_CHECKING:
     import pandas as pd
 
-    from workbench.stats.contest import Contest
+    from workbench.stats.algorithm_comparison import AlgorithmComparison
 
 
 def compare(
@@ -36,7 +36,7 @@ def compare(
     control: str | None = None,
     missing: str | None = None,
     **reading: Any,
-) -> "Contest":
+) -> "AlgorithmComparison":
     """Compare algorithms on a DataFrame, a file, or a study's results or folder.
 
     Parameters
@@ -66,8 +66,8 @@ def compare(
     """
     from workbench.files.result_tables import plausibility, words
     from workbench.files.result_tables.sources import open_results
+    from workbench.stats.algorithm_comparison import AlgorithmComparison
     from workbench.stats.analysis import factor_names
-    from workbench.stats.contest import Contest
     from workbench.study.tables.runs_reader import Roles, RunsReader
     from workbench.study.tables.study_as_table import as_long_table
 
@@ -103,7 +103,7 @@ def compare(
         if not maximise and not study:
             plausibility.warn_of_a_failure_code(runs["value"], reader.response)
         is_relative = bool(words.RELATIVE.fullmatch(reader.response))
-        contest = Contest(
+        comparison = AlgorithmComparison(
             runs.drop(columns="graph", errors="ignore"),
             reader.response,
             maximise,
@@ -115,8 +115,8 @@ def compare(
             read=[*reader.read, *remarks],
         )
     if out:
-        _write(contest, Path(out).expanduser().resolve())
-    return contest
+        _write(comparison, Path(out).expanduser().resolve())
+    return comparison
 
 
 def _with_absent_runs(runs: "pd.DataFrame") -> "pd.DataFrame":
@@ -133,12 +133,12 @@ def _with_absent_runs(runs: "pd.DataFrame") -> "pd.DataFrame":
     return whole
 
 
-def _write(contest: "Contest", folder: Path) -> None:
+def _write(comparison: "AlgorithmComparison", folder: Path) -> None:
     """The report reads a clean copy, so the folder alone is enough to rerun it."""
-    runs = contest.all_runs
-    graphs = runs["instance"].map(contest.units).fillna(runs["instance"])
+    runs = comparison.all_runs
+    graphs = runs["instance"].map(comparison.units).fillna(runs["instance"])
     export_table(runs.assign(graph=graphs), folder / "runs.csv")
     names = ("response", "maximise", "alpha", "control", "missing", "is_relative", "read")
-    options = {name: getattr(contest, name) for name in names} | {"group": contest.group_name}
+    options = {name: getattr(comparison, name) for name in names} | {"group": comparison.group_name}
     parameters = {"table": str(folder / "runs.csv"), "out": str(folder), "options": options}
     write_report(shipped("notebooks") / "algorithms.ipynb", parameters, folder, "Comparison")

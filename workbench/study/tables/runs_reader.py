@@ -43,7 +43,7 @@ class Roles:
 
 
 class RunsReader:
-    """`runs` has the columns that `Contest` takes, and `read` says where they are from."""
+    """`runs` has the columns of an `AlgorithmComparison`, and `read` says where they are from."""
 
     def __init__(self, table: ResultTable, roles: Roles) -> None:
         self._table = table

@@ -15,8 +15,8 @@ from workbench.files.task_tables.writing import task_table
 from workbench.markup import facts_html, table_html
 from workbench.plots.style import into_png
 from workbench.search.result import Result
-from workbench.teaching.blackboard import trace_rule
 from workbench.teaching.homework.drawing import Problem, Wishes, draw_problems
+from workbench.teaching.rule_trace import trace_rule
 
 _STYLE = """
 body { font: 11pt/1.35 system-ui, sans-serif; max-width: 46rem; margin: 1rem auto; color: #111; }

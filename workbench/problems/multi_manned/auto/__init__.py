@@ -1,0 +1,1 @@
+"""Our own solver for multi-manned lines. solver.py says how its parts work together."""

@@ -1,0 +1,1 @@
+"""The published methods for skilled lines, as their paper describes them."""
