@@ -1,13 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 
-.PHONY: calibration test test-install lint lab install
+.PHONY: calibration test test-quick test-all test-install docs lint lab install
 
 calibration: .venv/installed
 	$(BIN)/workbench run ga-calibration
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-quick: .venv/installed-dev
+	$(PYTEST) -m "not slow" tests/files tests/generators tests/lines tests/project tests/stats
+
+test-all: .venv/installed-dev
+	$(PYTEST)
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build
 
 # Needs the package index, and the interpreters named in PYTHONS.
 PYTHONS ?= python3.11 python3.13

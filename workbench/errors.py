@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from workbench.advice import for_the_caller
+
 
 class WorkbenchError(Exception):
     """A failure whose message is complete without a traceback."""
@@ -12,9 +14,15 @@ class WorkbenchError(Exception):
 class InputError(WorkbenchError, ValueError):
     """A file, argument or parameter that the user must correct."""
 
+    def __str__(self) -> str:
+        return for_the_caller(super().__str__())
+
 
 class InputWarning(UserWarning):
     """Input that was accepted, though part of it was left out or had to be interpreted."""
+
+    def __str__(self) -> str:
+        return for_the_caller(super().__str__())
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

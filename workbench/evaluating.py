@@ -1,11 +1,12 @@
 """`evaluate`: a balance that was made elsewhere, checked, measured and set beside the optimum."""
 
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.files.balances import read_balance
 from workbench.lines import Line
+from workbench.lines.balance import BalanceLike
 from workbench.lines.checker import refuse_other_than_line, violations
 from workbench.lines.quantities import exact, plain
 from workbench.search.budget import Outcome, Search
@@ -13,17 +14,30 @@ from workbench.search.result import Result, checked_result
 from workbench.search.solving import solve
 
 
-def evaluate(line: Line, answer: Any, seconds: float = 5) -> Result:
+def evaluate(line: Line, answer: BalanceLike | str | Path, seconds: float = 5) -> Result:
     """Check and measure a balance. An invalid one raises an `InputError` that lists its faults.
 
     Parameters
     ----------
+    line
+        From `read` or `generate`.
     answer
         A mapping from tasks to stations, a list of each station's tasks, a DataFrame or a file
         with the columns Task and Station, or what `write` made of a result.
     seconds
         How long `auto` may look for the optimum; 0 for not at all. The result's `extras` then hold
         `optimum` and `above_optimum`, or without a proof, `best_found` and `above_best_found`.
+
+    Returns
+    -------
+    Result
+        The balance with its measures.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.evaluate(line, [[task] for task in line.graph.ids]).extras
+    {'optimum': 2, 'above_optimum': 4}
     """
     refuse_other_than_line(line, "evaluate")
     balance = read_balance(line, answer)

@@ -48,7 +48,7 @@ class Shown:
 def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """Return a table's rows for JSON, which has no missing or infinite numbers."""
 
-    def is_set(value: Any) -> bool:
+    def is_set(value: object) -> bool:
         return not isinstance(value, float) or isfinite(value)
 
     return [{k: v for k, v in row.items() if is_set(v)} for row in table.to_dict("records")]

@@ -1,8 +1,6 @@
 import ast
 import json
 import os
-import re
-import shlex
 import subprocess
 import sys
 import tomllib
@@ -16,30 +14,58 @@ from packaging.utils import canonicalize_name
 
 from tests.project.clean_install import lowest_versions
 from workbench.problems import PROBLEMS
+from workbench.study.designs import DESIGNS
 
 ROOT = Path(__file__).resolve().parents[2]
-LAYERS = ["lines", "search", "problems", "files", "stats", "plots", "study"]
-LAYERS += ["reports", "teaching", "cli"]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: A module imports only from its own entry, and from those before it.
+LAYERS = """
+    advice errors unstated disk markup resources settings recipes lines search problems files
+    rules solvers evaluating stats plots display
+    study.processes study.syntax study.specification study.identity study.store study.analysis
+    study.designs study.results study.notebooks study.tables study.runner study
+    reports teaching cli __main__
+""".split()  # noqa: SIM905
+
+
+def imported_names(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and not node.level:
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
 
 
 def imported_packages(folder):
-    for path in folder.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and not node.level:
-                yield from (f"{node.module}.{alias.name}".split(".")[:2] for alias in node.names)
-            elif isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[:2] for alias in node.names)
+    return (name.split(".") for path in folder.rglob("*.py") for name in imported_names(path))
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    used = {
-        name[-1] for name in imported_packages(ROOT / "workbench" / layer) if name[0] == "workbench"
-    }
-    assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
-    if layer == "stats":
-        assert not used & {"lines", "search", "problems", "files"}
+def layer_of(name):
+    """The first entry that fits is the most exact, since `study` comes after its parts."""
+    fitting = (layer for layer in LAYERS if f"{name}.".startswith(f"workbench.{layer}."))
+    return next(fitting, None)
+
+
+def test_imports_run_one_way():
+    faults = []
+    for path in (ROOT / "workbench").rglob("*.py"):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        if module == "workbench.__init__":
+            continue
+        own = layer_of(module)
+        assert own != "study" or module == "workbench.study.__init__", f"{module} has no layer"
+        allowed = {None, *LAYERS[: LAYERS.index(own) + 1]}
+        if own == "stats":
+            allowed -= {"lines", "search", "problems", "files"}
+        faults += [(module, n) for n in imported_names(path) if layer_of(n) not in allowed]
+    assert not faults
+
+
+def test_only_the_designs_name_a_design():
+    names = set(DESIGNS) - {"full"} | {"dropped_after"}
+    for path in (ROOT / "workbench" / "study").rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        used = {node.value for node in nodes if isinstance(node, ast.Constant)}
+        assert "designs" in path.parts or not used & names, path
 
 
 def test_shared_code_names_no_problem():
@@ -81,28 +107,7 @@ def test_notebooks_are_stored_without_outputs():
         assert not any(cell.get("outputs") for cell in json.loads(path.read_bytes())["cells"]), path
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path):
-    """Runs `python` and `console` blocks in order; a block whose first line names a file is saved.
-
-    `sh` blocks install, download, need a cluster or take minutes, and are left out.
-    """
-    text = page.read_text(encoding="utf-8")
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
-    for language, name, body in re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', text):
-        if name:
-            (tmp_path / name).write_text(body, encoding="utf-8")
-        elif language == "python":
-            environment = os.environ | {"MPLBACKEND": "agg"}
-            subprocess.run([sys.executable, "-c", body], cwd=tmp_path, env=environment, check=True)
-        elif language == "console":
-            for step in body.split("$ workbench ")[1:]:
-                command, *shown = step.splitlines()
-                printed = str(cli(*shlex.split(command)))
-                assert all(line.strip() in printed for line in shown if line.strip() != "...")
-
-
+@pytest.mark.slow
 def test_the_wheel_works_read_only_from_a_folder_with_spaces_and_accents(tmp_path):
     """`make test-install` goes further, with real installs into clean environments."""
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from workbench.advice import IN_A_COMMAND
 from workbench.cli import output
 from workbench.cli.arguments import build_parser
 from workbench.errors import InputError, InputWarning, WorkbenchError
@@ -17,6 +18,14 @@ _MOST_WARNINGS = 10
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Return 0 for success, 2 for bad input and 1 for any other failure."""
+    os.environ[IN_A_COMMAND] = "1"
+    try:
+        return _run(arguments)
+    finally:
+        os.environ.pop(IN_A_COMMAND, None)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console's code page may lack a task's letters.
             stream.reconfigure(errors="backslashreplace")

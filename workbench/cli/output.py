@@ -2,7 +2,6 @@
 
 import json
 import sys
-from typing import Any
 
 _json_is_owed = False
 
@@ -12,7 +11,7 @@ def begin(as_json: bool) -> None:
     _json_is_owed = as_json
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     global _json_is_owed
     print(json.dumps(value, allow_nan=False), flush=True)
     _json_is_owed = False

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from itertools import takewhile
 from pathlib import Path
 
+from workbench.advice import IN_A_COMMAND
 from workbench.errors import InputError
 from workbench.resources import shipped
 from workbench.study.notebooks import kernel_command
@@ -52,6 +53,7 @@ def lab(options: Namespace) -> None:
         arguments.append("--no-browser")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         arguments.append("--allow-root")
+    os.environ.pop(IN_A_COMMAND, None)  # The lessons are Python.
     with tempfile.TemporaryDirectory() as kernels:
         _prefer_this_interpreter(Path(kernels))
         from jupyterlab.labapp import LabApp

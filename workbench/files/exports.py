@@ -48,7 +48,7 @@ def unguard(text: str) -> str:
     return text[1:] if text[:1] == "'" and text[1:].startswith(_FORMULA_START) else text
 
 
-def _guard(value: Any) -> Any:
+def _guard(value: object) -> Any:
     return "'" + value if isinstance(value, str) and value.startswith(_FORMULA_START) else value
 
 

@@ -1,4 +1,4 @@
-"""`generate`: a recipe's data as a checked balance."""
+"""`generate`: a recipe's data as a checked line."""
 
 from inspect import Parameter, signature
 from typing import Any
@@ -17,10 +17,30 @@ def generate(
     seed: int = 0,
     **options: Any,
 ) -> Line:
-    """Draw a random line from the problem's recipe.
+    """Draw a random line from a problem's recipe.
 
-    `options` are the recipe's own, such as `models=3`, or fields of the line, such as
-    `cycle_time=45`.
+    Parameters
+    ----------
+    problem
+        A name from `workbench list`, or your own class, also as "module:Class".
+    tasks
+        The number of tasks.
+    order_strength
+        The share of pairs of tasks that precedence relates, from 0 to 1.
+    seed
+        The same seed gives the same line.
+    **options
+        The recipe's own, such as `models=3`, or fields of the line, such as `cycle_time=45`.
+
+    Returns
+    -------
+    Line
+        The line.
+
+    Examples
+    --------
+    >>> wb.generate("u-line", tasks=30, order_strength=0.4, cycle_time=50)
+    <u-line line of 30 tasks, cycle time 50>
     """
     kind = problem_named(problem)
     refuse_unknown(f"{kind.problem} recipe option", options, recipe_options(kind))

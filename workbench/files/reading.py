@@ -1,4 +1,4 @@
-"""`read`: any supported source as a checked balance. Formats are told by content."""
+"""`read`: any supported source as a checked line. Formats are told by content."""
 
 import json
 import re
@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from workbench.errors import InputError, InputWarning, naming, refuse_unknown
 from workbench.files.benchmarks.datasets import locate
@@ -26,6 +26,11 @@ from workbench.lines import Line
 from workbench.lines.schema import label, labels, task_records
 from workbench.problems import implied_problem, problem_named, stated_problem
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | Path | bytes | Mapping[str, object] | pd.DataFrame"
+
 
 class Reading(NamedTuple):
     """A line, with what was understood on the way to it."""
@@ -42,7 +47,7 @@ def read_options(kind: type[Line] | None) -> list[str]:
     return [*completing_options(kind), "columns", "sheet", "encoding", "decimal"]
 
 
-def read(source: Any, problem: str | type[Line] | None = None, **options: Any) -> Line:
+def read(source: Source, problem: str | type[Line] | None = None, **options: Any) -> Line:
     """Read a line.
 
     Parameters
@@ -59,12 +64,23 @@ def read(source: Any, problem: str | type[Line] | None = None, **options: Any) -
         A time such as "5min" is converted to the table's unit, which `time_unit` can state.
         For tables: `columns`, `sheet`, `encoding`, `decimal`, and `arcs` and `workers` for tables
         in other files. For benchmark graphs: `wages`, `crowding` and `seed`.
+
+    Returns
+    -------
+    Line
+        The line. What had to be interpreted gives an `InputWarning`.
+
+    Examples
+    --------
+    >>> tasks = pd.DataFrame({"Task": ["A", "B"], "Time": [4, 3], "Predecessors": ["", "A"]})
+    >>> wb.read(tasks, cycle_time=5)
+    <simple line of 2 tasks, cycle time 5>
     """
     return understand(source, problem, **options).line
 
 
 def understand(
-    source: Any,
+    source: Source,
     problem: str | type[Line] | None = None,
     *,
     columns: Mapping[str, str | list[str]] | str | None = None,

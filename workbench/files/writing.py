@@ -4,7 +4,7 @@ import json
 import warnings
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from workbench.disk import replace_file
 from workbench.errors import InputError, InputWarning
@@ -14,11 +14,35 @@ from workbench.files.task_tables.writing import task_table
 from workbench.lines import Assignment, Balance, Line, line_to_data
 from workbench.search.result import Result
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _NOT_WRITTEN = (".alb", ".in2", ".xls", ".ods", ".tsv", ".md", ".tex")
 
 
-def write(subject: Any, path: str | Path) -> None:
-    """Write a line or a result as JSON, CSV or XLSX, or a table as CSV, XLSX, Markdown or LaTeX."""
+def write(subject: "Line | Balance | Result | pd.DataFrame | pd.Series", path: str | Path) -> None:
+    """Write a line, a balance or a table to a file.
+
+    Parameters
+    ----------
+    subject
+        A line, a result or a balance becomes JSON, CSV or XLSX. A DataFrame becomes CSV, XLSX,
+        Markdown or LaTeX.
+    path
+        Its ending chooses the format.
+
+    Returns
+    -------
+    None
+        The file is replaced only once it is complete.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.write(line, "line.csv")
+    >>> wb.read("line.csv") == line
+    True
+    """
     if not isinstance(path, str | PathLike):
         raise InputError(f"write takes what to write and then a path, not {type(path).__name__}")
     path = Path(path)
@@ -67,7 +91,7 @@ def _line_content(line: Line, path: Path) -> str | bytes:
     return content
 
 
-def _as_table(subject: Any) -> Any:
+def _as_table(subject: object) -> "pd.DataFrame":
     import pandas as pd
 
     if not isinstance(subject, pd.DataFrame | pd.Series):
@@ -84,7 +108,7 @@ def refuse_balance_ending(path: Path) -> None:
 def line_text(line: Line) -> str:
     """Return a line as JSON with one task or worker a row."""
 
-    def render(value: Any) -> str:
+    def render(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             return "[\n  " + ",\n  ".join(map(render, value)) + "\n ]"
         return json.dumps(value, ensure_ascii=False)

@@ -1,9 +1,9 @@
 """A balance: who does each task, where and when."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from workbench.lines.graph import Graph
 from workbench.lines.quantities import Number, from_millionths, millionths
@@ -38,6 +38,23 @@ class Balance:
         for item in sorted(self.assignments, key=lambda item: (item.station, item.start)):
             stations[item.station].append(item)
         return dict(stations)
+
+
+class HasBalance(Protocol):
+    """A result."""
+
+    @property
+    def balance(self) -> Balance | None: ...
+
+
+#: A balance in any form that `check` takes. A DataFrame of assignments is accepted too.
+BalanceLike = (
+    Balance
+    | HasBalance
+    | Sequence[Sequence[object] | Mapping[str, object]]
+    | Mapping[str, object]
+    | Mapping[int, Sequence[str]]
+)
 
 
 def back_to_back(

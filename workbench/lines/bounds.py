@@ -17,7 +17,24 @@ def lower_bound(line: Line) -> Fraction:
 
 
 def bounds(line: Line) -> dict[str, Number]:
-    """Return each lower bound on the objective, by name."""
+    """Return each lower bound on the objective.
+
+    Parameters
+    ----------
+    line
+        From `read` or `generate`.
+
+    Returns
+    -------
+    dict
+        The bounds by name. The highest is the one that every solver reports.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.bounds(line)
+    {'total time': 2, 'halves': 0, 'thirds': 2}
+    """
     refuse_other_than_line(line, "bounds")
     warn_of_lost_members(type(line))
     return {name: line.objective_of(as_fraction(score)) for name, score in line.bounds().items()}

@@ -2,16 +2,37 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 from workbench.errors import InputError, listing
 from workbench.lines.answers import as_balance
-from workbench.lines.balance import Balance
+from workbench.lines.balance import Balance, BalanceLike
 from workbench.lines.line import Line
 
 
-def check(line: Line, balance: Any) -> list[str]:
-    """Return every rule that a balance or a result breaks; the list is empty if it is valid."""
+def check(line: Line, balance: BalanceLike) -> list[str]:
+    """Check a balance against the rules of its line.
+
+    Parameters
+    ----------
+    line
+        From `read` or `generate`.
+    balance
+        A result, a list of assignments, a list of each station's tasks, or a mapping from
+        tasks to stations.
+
+    Returns
+    -------
+    list of str
+        Each rule that is broken. The list is empty if the balance is valid.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.check(line, wb.solve(line, "rpw"))
+    []
+    >>> wb.check(line, [["1", "2", "3"]])
+    ['not assigned: task 4, 5, 6']
+    """
     refuse_other_than_line(line, "check")
     return violations(line, as_balance(line, balance))
 

@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, wraps
 from math import gcd
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 from workbench.errors import InputError, listing
-from workbench.lines.balance import Assignment, Balance, back_to_back
+from workbench.lines.balance import Assignment, Balance, BalanceLike, back_to_back
 from workbench.lines.declarations import GENERAL_SOLVERS, Conventions, Layout, Solver
 from workbench.lines.graph import Graph
 from workbench.lines.inheritance import NotInherited, changed_members, withdraw_unsafe_members
 from workbench.lines.quantities import Number, amount, from_millionths, millionths, plain
 from workbench.markup import facts_html
+
+if TYPE_CHECKING:
+    import numpy as np
 
 _MAX_TICKS = 2**50
 #: Every kind of line that has been defined so far, by its `problem`.
@@ -99,11 +102,11 @@ class Line:
         """Return what is to be minimised, for a valid balance."""
         raise self._undefined("score(balance), which returns what is to be minimised")
 
-    def decode(self, order: Any) -> Any:
+    def decode(self, order: "np.ndarray") -> BalanceLike:
         """Build a valid balance from an array of task positions; earlier means more urgent."""
         raise self._undefined("decode(order), which builds a balance from an order of the tasks")
 
-    def order_score(self, order: Any) -> float | None:
+    def order_score(self, order: "np.ndarray") -> float | None:
         """Return the score of `decode(order)`, if there is a quicker way than building it."""
         return None
 

@@ -33,7 +33,7 @@ def solved(result: Result) -> tuple[Balance, Measures]:
             f"this plot draws a result from solve() or evaluate(), not {type(result).__name__}"
         )
     if result.balance is None or result.measures is None:
-        raise InputError(f"there is no line to draw: {result.reason}")
+        raise InputError(f"there is no balance to draw: {result.reason}")
     return result.balance, result.measures
 
 

@@ -13,7 +13,26 @@ _PICTURES = {"gantt": gantt, "floor_plan": floor_plan}
 
 
 def plot(subject: Line | Result, ax: Axes | None = None) -> Axes:
-    """Draw a line's precedence graph, or a result's Gantt chart or floor plan."""
+    """Draw a line's precedence graph, or a result's Gantt chart or floor plan.
+
+    Parameters
+    ----------
+    subject
+        A line or a result.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, which `plots.save` can write to a file.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.plot(wb.solve(line, "rpw")).get_xlabel()
+    'time within the cycle of 60'
+    """
     if isinstance(subject, Result):
         fits_a_floor = (subject.stations or 0) <= MOST_STATIONS
         return _PICTURES[subject.line.picture if fits_a_floor else "gantt"](subject, ax)

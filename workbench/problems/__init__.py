@@ -44,7 +44,7 @@ def stated_problem(name: object) -> type[Line]:
     if isinstance(name, str) and ":" in name:
         raise InputError(
             f"the line is of the problem {name}, and opening a file imports no code. If you trust "
-            f"that module, give --problem {name}, or in Python import it first"
+            f"that module, give --problem {name}, or import it first"
         )
     raise InputError(
         f"{unknown('problem', name, PROBLEMS)}. Give your own as --problem module:Class"

@@ -1,6 +1,7 @@
 """The parts that every report of an analysis shares."""
 
 from workbench import plots
+from workbench.advice import mentions_option
 from workbench.errors import listing
 from workbench.markup import confidence, show
 from workbench.plots.designs import ratios_by_level
@@ -29,7 +30,7 @@ def anova(page: Page, analysis: Analysis, name: str = "anova") -> None:
         f"Type {'I' * analysis.ss_type} sums of squares of {analysis.response} over "
         f"{len(model.residuals):,} observations{blocked}. R² is {model.r_squared:.1%}, and the "
         f"residual standard deviation {model.mean_square_error**0.5:.3g}.",
-        *(note for note in analysis.notes if "--instance" not in note),
+        *(note for note in analysis.notes if not mentions_option(note, "instance")),
     )
     shares = analysis.anova["sum_sq"] / model.total_ss
     table = analysis.anova.rename(columns=_HEADINGS)

@@ -1,8 +1,8 @@
 """The report of `workbench analyse --out`."""
 
-import re
 from typing import Any
 
+from workbench.advice import mentions_option
 from workbench.markup import explained
 from workbench.reports import effects, sections
 from workbench.reports.page import Page
@@ -26,7 +26,11 @@ class TableReport:
     def answer(self) -> None:
         analysis = self.analysis
         self.page.heading(f"Analysis of {analysis.response}", level=1)
-        remarks = [note for note in analysis.notes if re.search("--instance|--graph", note)]
+        remarks = [
+            note
+            for note in analysis.notes
+            if mentions_option(note, "instance") or mentions_option(note, "graph")
+        ]
         if across := analysis.across:
             terms = [*across.factors, *({CURVATURE} & across.terms.keys() - {*across.factors})]
             findings = [effects.what_is_shown(across, terms), *effects.what_is_consistent(across)]

@@ -4,9 +4,9 @@ An order is a permutation of task positions, from 0; earlier means more urgent.
 """
 
 import threading
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.errors import InputError, listing, refuse_unknown
 from workbench.lines import Balance, Line, lower_bound
@@ -30,44 +30,99 @@ class Decoder:
         self._decoding = decoding
         self._lock = threading.Lock()  # Kernels share their scratch space.
 
-    def cost(self, order: Any) -> Number:
+    def cost(self, order: ArrayLike) -> Number:
         """Return the objective of an order's balance; inf if it has none."""
         orders = _checked(order, len(self.line.graph), rows=False)
         with self._lock:
             cost = self._decoding.costs(orders)[0]
         return self.line.objective_of(self._decoding.score_of(cost)) if cost < np.inf else np.inf
 
-    def costs(self, orders: Any) -> np.ndarray:
+    def costs(self, orders: ArrayLike) -> np.ndarray:
         """Return the cost of each row of a table of orders, far quicker than one by one."""
         checked = _checked(orders, len(self.line.graph), rows=True)
         with self._lock:
             return self._decoding.objectives(self._decoding.costs(checked))
 
-    def balance(self, order: Any) -> Balance:
+    def balance(self, order: ArrayLike) -> Balance:
         """Return an order's balance, which a solver can return as its answer."""
         checked = _checked(order, len(self.line.graph), rows=False)[0]
         with self._lock:
             return self._decoding.balance(checked)
 
 
-def decoder(line: Line, **options: Any) -> Decoder:
-    """Return a line's decoder. A multi-manned one takes `worker_choice`."""
+def decoder(line: Line, **options: str) -> Decoder:
+    """Return the decoder that turns orders of a line's tasks into balances.
+
+    Parameters
+    ----------
+    line
+        From `read` or `generate`.
+    **options
+        A multi-manned line takes `worker_choice`.
+
+    Returns
+    -------
+    Decoder
+        It has `cost(order)`, `costs(orders)` and `balance(order)`.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.decoder(line).cost([5, 4, 3, 2, 1, 0])
+    2
+    """
     refuse_other_than_line(line, "decoder")
     lower_bound(line)  # Refuses a line without a cycle time.
     return Decoder(find_decoding(line, **options))
 
 
 def priorities(line: Line, rule: str) -> np.ndarray:
-    """Return the order that one of the line's priority rules gives."""
+    """Return the order of the tasks that a priority rule gives.
+
+    Parameters
+    ----------
+    line
+        From `read` or `generate`.
+    rule
+        One of the priority rules of its problem, such as "rpw".
+
+    Returns
+    -------
+    numpy.ndarray
+        Task positions, the most urgent first.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> wb.priorities(line, "largest-candidate").tolist()
+    [3, 5, 4, 0, 1, 2]
+    """
     decoding = decoder(line)._decoding
     refuse_unknown(f"{line.problem} priority rule", [rule], decoding.rules)
     return decoding.rule_order(rule).astype(np.int64)
 
 
-def crossover(mother: Any, father: Any, kind: str, seed: Seed) -> np.ndarray:
-    """Return a child of two orders: by "ox", "sjox", "sbox", "cyclic", "forward" or "reverse".
+def crossover(mother: ArrayLike, father: ArrayLike, kind: str, seed: Seed) -> np.ndarray:
+    """Recombine two orders.
 
-    In a loop, pass one NumPy generator as the seed.
+    Parameters
+    ----------
+    mother, father
+        Permutations of the same task positions.
+    kind
+        "ox", "sjox", "sbox", "cyclic", "forward" or "reverse".
+    seed
+        A whole number, or a NumPy generator. In a loop, pass the same generator each time.
+
+    Returns
+    -------
+    numpy.ndarray
+        The child.
+
+    Examples
+    --------
+    >>> wb.crossover([0, 1, 2, 3, 4, 5], [5, 4, 3, 2, 1, 0], "ox", seed=2).tolist()
+    [0, 1, 2, 5, 4, 3]
     """
     refuse_unknown("crossover", [kind], genes.CROSSOVERS)
     first = _checked(mother, None, rows=False)[0]
@@ -78,8 +133,28 @@ def crossover(mother: Any, father: Any, kind: str, seed: Seed) -> np.ndarray:
     return child.astype(np.int64)
 
 
-def mutate(order: Any, kind: str, seed: Seed) -> np.ndarray:
-    """Return a copy of an order, changed by "scramble", "swap" or "shift"."""
+def mutate(order: ArrayLike, kind: str, seed: Seed) -> np.ndarray:
+    """Change an order at random.
+
+    Parameters
+    ----------
+    order
+        A permutation of task positions.
+    kind
+        "scramble", "swap" or "shift".
+    seed
+        A whole number, or a NumPy generator. In a loop, pass the same generator each time.
+
+    Returns
+    -------
+    numpy.ndarray
+        A changed copy.
+
+    Examples
+    --------
+    >>> wb.mutate([0, 1, 2, 3, 4], "swap", seed=1).tolist()
+    [0, 4, 2, 3, 1]
+    """
     refuse_unknown("mutation", [kind], genes.MUTATIONS)
     changed = _checked(order, None, rows=False)[0]
     _mutate(genes.MUTATIONS.index(kind), _state(seed), changed)
@@ -95,7 +170,7 @@ def _state(seed: Seed) -> np.ndarray:
         ) from None
 
 
-def _checked(given: Any, tasks: int | None, rows: bool) -> np.ndarray:
+def _checked(given: ArrayLike, tasks: int | None, rows: bool) -> np.ndarray:
     """Return a table of orders that kernels can trust, as they do not check their indices."""
     try:
         orders = np.asarray(given)

@@ -23,7 +23,7 @@ class Decoding:
     #: The score that a cost of 1 stands for.
     unit = Fraction(1)
 
-    def __init__(self, line: Any, options: Any) -> None:
+    def __init__(self, line: Any, options: Settings) -> None:
         self.line = line
 
     def costs(self, orders: np.ndarray) -> np.ndarray:

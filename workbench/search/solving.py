@@ -63,9 +63,21 @@ def solve(
     **parameters
         The solver's own, such as `population=40`.
 
+    Returns
+    -------
+    Result
+        The checked balance with its status, objective and lower bound.
+
     Notes
     -----
     Ctrl-C ends the search, and the result holds the best balance so far, with `interrupted` set.
+
+    Examples
+    --------
+    >>> line = wb.generate("simple", tasks=6, seed=1)
+    >>> result = wb.solve(line)
+    >>> result.status, result.stations
+    ('optimal', 2)
     """
     refuse_other_than_line(line, "solve")
     limits = _Limits.parse({"seconds": seconds, "evaluations": evaluations, "seed": seed}, "option")

@@ -1,6 +1,6 @@
 """Repeated-measures ANOVA: each effect is tested against how it varies between instances."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any, NamedTuple
@@ -176,7 +176,7 @@ class AcrossInstances:
             margin = np.sqrt(2 * test.df * critical * test.error / self.terms[factor].instances)
         return repeated.MeanDifference(size, size - margin, size + margin, self.p_holm[factor])
 
-    def difference(self, factor: str, level: Any, other: Any) -> repeated.MeanDifference:
+    def difference(self, factor: str, level: Hashable, other: Hashable) -> repeated.MeanDifference:
         """Return the mean at one level less that at another, with its interval."""
         first, second = (self.levels[factor].index(name) for name in (level, other))
         if factor in self.sample.within:

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from workbench.advice import for_the_caller
 from workbench.errors import InputError, refuse_unknown
 from workbench.markup import BOLD, Shown, records
-from workbench.stats import comparison_findings as contest_findings
+from workbench.stats import comparison_findings
 from workbench.stats.pairwise import Pair, Standings, tidied
 from workbench.stats.ranks import friedman_test
 from workbench.stats.repeated import holm, paired_difference
@@ -64,7 +65,7 @@ class AlgorithmComparison(Shown):
         self.units = {name: (units or {}).get(name, name) for name in self.means.index}
         self._standings = Standings(excess, self.rpd, self._failed_shares(), self.units)
         self._ranks = self._standings.ranks()
-        self.notes = contest_findings.notes(self)
+        self.notes = list(map(for_the_caller, comparison_findings.notes(self)))
 
     @property
     def algorithms(self) -> list[str]:
@@ -218,7 +219,7 @@ class AlgorithmComparison(Shown):
     @property
     def findings(self) -> list[str]:
         """Who leads, and whom it is shown to beat."""
-        return contest_findings.findings(self)
+        return list(map(for_the_caller, comparison_findings.findings(self)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `workbench compare --json` prints."""

@@ -2,24 +2,26 @@
 
 import csv
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import PositiveInt
 
+from workbench.advice import for_the_caller
 from workbench.errors import InputError, refuse_unknown
 from workbench.settings import Settings, Significance
 from workbench.stats import layout_checks
 from workbench.stats.across import AcrossInstances, TermTest
 from workbench.stats.analysis_result import Analysis
-from workbench.stats.centre_points import CURVATURE, centre_points, curvature_across
-from workbench.stats.design_checks import design_notes, is_screening_design
+from workbench.stats.centre_points import CURVATURE, curvature_across
+from workbench.stats.design_checks import design_notes
 from workbench.stats.model import Model
 from workbench.stats.observations import label_rows, observe
-from workbench.stats.ranges import compare_across, compare_levels
-from workbench.stats.sample import Sample, sample_of
-from workbench.stats.taguchi import Goal
+from workbench.stats.ranges import Comparison, compare_across, compare_levels
+from workbench.stats.sample import sample_of
+from workbench.stats.table_design import TableDesign, recognise_design
+from workbench.stats.taguchi import Goal, SignalToNoise
 from workbench.stats.taguchi import signal_to_noise as taguchi_ratios
 from workbench.stats.terms import model_terms
 
@@ -56,6 +58,8 @@ def analyse(
 
     Parameters
     ----------
+    table, response
+        A DataFrame, and its column of results.
     factors
         Columns whose values are levels, numbers included.
     block
@@ -81,13 +85,21 @@ def analyse(
     signal_to_noise
         Taguchi's ratio to add: "smaller", "larger" or "nominal". An orthogonal array gets the
         first unasked, or with `maximise` the second.
+    ss_type, alpha, maximise
+        The type of the sums of squares, the significance level, and whether higher is better.
+
+    Returns
+    -------
+    Analysis
+        The ANOVA table, the tests across instances, the range test and the residual checks.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"rule": ["a", "a", "b", "b"], "cost": [10, 12, 20, 22]})
+    >>> round(wb.stats.analyse(table, "cost", ["rule"]).p_value("rule"), 3)
+    0.019
     """
-    given: dict[str, Any] = {
-        "interactions": interactions,
-        "ss_type": ss_type,
-        "test": test,
-        "alpha": alpha,
-    }
+    given = {"interactions": interactions, "ss_type": ss_type, "test": test, "alpha": alpha}
     given |= {"unequal": unequal, "signal_to_noise": signal_to_noise}
     options = _Options.parse(given, "option")
     factors = factor_names(factors)
@@ -98,47 +110,26 @@ def analyse(
     layout_checks.refuse_scattered_numbers(data, factors)
     compared = _compared_factors(compare, factors)
     refuse_unknown("factor", [*additive, *compared], factors)
-    crossed = [name for name in factors if name not in additive]
-    order = min(options.interactions or (3 if len(crossed) == 3 else 2), len(crossed))
+    design = recognise_design(table, data, factors, additive, options.interactions)
     notes = list(data.notes)
-    rows = table.rename(columns=str)[data.kept]
-    centre = centre_points(data, crossed)
-    corners = observe(rows[~centre.rows], response, crossed) if centre else data
-    is_array = is_screening_design(corners, crossed)
-    goal = options.signal_to_noise
-    if is_array and not centre and not goal:
-        goal = "larger" if maximise else "smaller"
-    ratios = taguchi_ratios(data, factors, goal) if goal else None
+
+    ratios = _signal_to_noise(design, options.signal_to_noise, maximise)
     if ratios and ratios.obstacle:
         notes.append(ratios.obstacle)
-    if not options.interactions and is_array:
-        order = 1
+    if design.is_array and not options.interactions:
         notes.append("The design is a fraction that confounds interactions, so they are left out.")
-    terms = model_terms(data, crossed, [*blocks, *additive], order)
-    model = Model(data, terms, is_array and order == 1 and not compared, centre)
+
+    terms = model_terms(data, design.crossed, [*blocks, *additive], design.order)
+    may_be_saturated = design.is_array and design.order == 1 and not compared
+    model = Model(data, terms, may_be_saturated, design.centre)
     anova, reduced = model.anova(ss_type)
     notes += [*design_notes(data, model, adjusted), *reduced]
+
     naming = list(dict.fromkeys([*factor_names(instance or []), *filter(None, [graph])]))
-    identifying = naming or blocks
-    labels = label_rows(rows, identifying) if identifying else np.zeros(len(rows), np.int64)
-    notes += layout_checks.layout_notes(rows, data, labels, identifying, as_sample=bool(naming))
-    across = None
-    if naming:
-        sampled = rows[~centre.rows] if centre else rows
-        sample = _sample(sampled, response, factors, naming, graph)
-        units = label_rows(rows, [graph] if graph else naming)
-        found = curvature_across(data, centre, units, order > 1) if centre else None
-        curvature = [TermTest((CURVATURE,), None, *found)] if found else []
-        across = AcrossInstances(
-            sample, order, options.alpha, None, naming, additive, is_array, curvature
-        )
-        notes += [*across.notes, *layout_checks.shared_graphs(rows, naming, graph)]
-    comparison = None
-    if compared and across and across.sample.size > 1:
-        comparison = compare_across(across, compared, test)
-    elif compared:
-        pairwise = unequal == "pairwise" or (unequal is None and test == "tukey")
-        comparison = compare_levels(model, compared, test, options.alpha, pairwise, adjusted)
+    notes += _layout_notes(design, naming, blocks)
+    across = _repeated_measures(design, naming, graph, options.alpha) if naming else None
+    if across:
+        notes += [*across.notes, *layout_checks.shared_graphs(design.rows, naming, graph)]
     return Analysis(
         response=response,
         factors=tuple(factors),
@@ -147,20 +138,60 @@ def analyse(
         alpha=options.alpha,
         adjusted=adjusted,
         anova=anova,
-        comparison=comparison,
-        notes=tuple(notes),
+        comparison=_range_test(model, across, compared, options, adjusted) if compared else None,
+        notes=tuple(map(for_the_caller, notes)),
         model=model,
         across=across,
         signal_to_noise=ratios,
     )
 
 
-def _sample(
-    rows: pd.DataFrame, response: str, factors: list[str], naming: list[str], graph: str | None
-) -> Sample:
+def _signal_to_noise(
+    design: TableDesign, goal: Goal | None, maximise: bool
+) -> SignalToNoise | None:
+    """An orthogonal array gets Taguchi's ratios unasked."""
+    if design.is_array and not design.centre and not goal:
+        goal = "larger" if maximise else "smaller"
+    return taguchi_ratios(design.data, design.factors, goal) if goal else None
+
+
+def _layout_notes(design: TableDesign, naming: list[str], blocks: list[str]) -> list[str]:
+    rows = design.rows
+    identifying = naming or blocks
+    labels = label_rows(rows, identifying) if identifying else np.zeros(len(rows), np.int64)
+    return layout_checks.layout_notes(rows, design.data, labels, identifying, bool(naming))
+
+
+def _repeated_measures(
+    design: TableDesign, naming: list[str], graph: str | None, alpha: float
+) -> AcrossInstances:
+    """Test each term across the instances that the columns in `naming` identify."""
+    centre = design.centre
+    rows = design.rows[~centre.rows] if centre else design.rows
     instances = label_rows(rows, naming)
     graphs = label_rows(rows, [graph]) if graph else instances
-    return sample_of(observe(rows, response, factors), factors, instances, graphs)
+    corners = observe(rows, design.data.response, design.factors)
+    sample = sample_of(corners, design.factors, instances, graphs)
+    units = label_rows(design.rows, [graph] if graph else naming)
+    found = curvature_across(design.data, centre, units, design.order > 1) if centre else None
+    curvature = [TermTest((CURVATURE,), None, *found)] if found else []
+    return AcrossInstances(
+        sample, design.order, alpha, None, naming, design.additive, design.is_array, curvature
+    )
+
+
+def _range_test(
+    model: Model,
+    across: AcrossInstances | None,
+    compared: list[str],
+    options: _Options,
+    adjusted: bool,
+) -> Comparison:
+    test = options.test
+    if across and across.sample.size > 1:
+        return compare_across(across, compared, test)
+    pairwise = options.unequal == "pairwise" or (options.unequal is None and test == "tukey")
+    return compare_levels(model, compared, test, options.alpha, pairwise, adjusted)
 
 
 def _compared_factors(compare: str | None, factors: Sequence[str]) -> list[str]:

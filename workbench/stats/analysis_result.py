@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from workbench.stats.model import Model
 from workbench.stats.ranges import TESTS, Comparison
 from workbench.stats.ranks import rank_tests
 from workbench.stats.taguchi import MEANINGS, SignalToNoise
+
+if TYPE_CHECKING:
+    from statsmodels.regression.linear_model import RegressionResultsWrapper
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -120,6 +123,16 @@ class Analysis(Shown):
         table["mean"] += data.offset
         table = data.with_level_names(table, factors)
         return table.assign(low=table["mean"] - margin, high=table["mean"] + margin)
+
+    def statsmodels(self) -> "RegressionResultsWrapper":
+        """Return the fitted OLS results of statsmodels, on the factors' own names.
+
+        `anova_lm(results, typ=analysis.ss_type)` gives the table in `anova`. It cannot where cells
+        are empty, or where a nested factor is unbalanced, and a warning then names the terms.
+        """
+        from workbench.stats.statsmodels_fit import statsmodels_fit
+
+        return statsmodels_fit(self.model, self.anova, self.ss_type)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `workbench analyse --json` prints."""

@@ -12,11 +12,12 @@ from workbench.stats.observations import Observations
 
 
 def design_notes(data: Observations, model: Model, adjusted: bool) -> list[str]:
-    nested = [term for term in model.terms if len(term.factors) == 1 and len(term.reach) > 1]
-    outer = {name for term in nested for name in term.reach if name != term.name}
+    nested = [term for term in model.terms if len(term.factors) == 1 and len(term.with_outer) > 1]
+    outer = {name for term in nested for name in term.with_outer if name != term.name}
     notes = [
-        f"'{term.name}' is nested in {listing(sorted(term.reach - {term.name}))}. It counts as "
-        f"fixed, so tests of those factors speak only of these levels of '{term.name}'."
+        f"'{term.name}' is nested in {listing(sorted(term.with_outer - {term.name}))}. "
+        f"It counts as fixed, so tests of those factors speak only of these levels of "
+        f"'{term.name}'."
         for term in nested
     ]
     if model.centre:

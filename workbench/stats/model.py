@@ -84,12 +84,17 @@ class Model:
         """Return the residuals that the model leaves of any response."""
         return values - self.design @ (self._inverse_gram @ (self.design.T @ values))
 
+    def contrast_of(self, term: Term) -> np.ndarray:
+        """Return the coding of a main effect, with one row for each level."""
+        first_rows = np.unique(self.data.codes[term.name], return_index=True)[1]
+        return self.design[first_rows][:, list(self._columns[term])].toarray()
+
     def adjusted_means(self, factor: str) -> tuple[np.ndarray, np.ndarray]:
         """Return least-squares means less the offset, and their covariance in units of error."""
         term = next(term for term in self.terms if term.factors == (factor,))
         if self.centre:
             raise InputError("adjusted means are undefined in a factorial with centre points")
-        if not self.full_rank or len(term.reach) > 1:
+        if not self.full_rank or len(term.with_outer) > 1:
             raise InputError(
                 f"adjusted means of '{factor}' are undefined: it is nested, or cells are empty"
             )

@@ -1,6 +1,6 @@
 """Multiple-range tests: Duncan, Student-Newman-Keuls and Tukey."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations, product
@@ -34,10 +34,10 @@ class Comparison:
     test: str
     alpha: float
     df: int
-    means: dict[Any, float]
-    sizes: dict[Any, int]
+    means: dict[Hashable, float]
+    sizes: dict[Hashable, int]
     ranges: dict[int, float]
-    letters: dict[Any, str]
+    letters: dict[Hashable, str]
     #: The positions, in `means`, of each letter's levels.
     groups: tuple[tuple[int, ...], ...]
     _studentized: np.ndarray
@@ -62,7 +62,7 @@ class Comparison:
             rows.append((first, second, difference, p, self.differ(first, second)))
         return pd.DataFrame(rows, columns=["higher", "lower", "difference", "p", "significant"])
 
-    def differ(self, first: Any, second: Any) -> bool:
+    def differ(self, first: Hashable, second: Hashable) -> bool:
         """Say whether two levels differ significantly."""
         positions = {list(self.means).index(level) for level in (first, second)}
         return not any(positions <= set(group) for group in self.groups)

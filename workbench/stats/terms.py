@@ -20,17 +20,17 @@ MAX_COLUMNS = 3000
 
 @dataclass(frozen=True)
 class Term:
-    """`reach` is the term's factors together with those that they are nested in."""
+    """`with_outer` holds the term's factors together with those that they are nested in."""
 
     factors: tuple[str, ...]
-    reach: frozenset[str]
+    with_outer: frozenset[str]
 
     @property
     def name(self) -> str:
         return ":".join(self.factors)
 
     def contains(self, other: "Term") -> bool:
-        return other.reach < self.reach
+        return other.with_outer < self.with_outer
 
 
 def model_terms(
@@ -38,7 +38,7 @@ def model_terms(
 ) -> list[Term]:
     """Return the main effects and the interactions of `crossed`, each after those it contains."""
     names = [*additive, *crossed]
-    reach = {name: {name} for name in names}
+    with_outer = {name: {name} for name in names}
     for inner, outer in permutations(names, 2):
         if data.determines(inner, outer):
             if data.determines(outer, inner):
@@ -46,15 +46,15 @@ def model_terms(
                     f"'{inner}' and '{outer}' are confounded: their levels always change "
                     "together, so leave one out"
                 )
-            reach[inner].add(outer)
+            with_outer[inner].add(outer)
     _refuse_large(sum(comb(len(crossed), size) for size in range(1, order + 1)))
     groups: list[tuple[str, ...]] = [(name,) for name in names]
     groups += [group for size in range(2, order + 1) for group in combinations(crossed, size)]
     pending = [
-        Term(group, frozenset().union(*(reach[name] for name in group)))
+        Term(group, frozenset().union(*(with_outer[name] for name in group)))
         for group in groups
         # A factor cannot interact with one that it is nested in.
-        if not any(outer in reach[inner] for inner, outer in permutations(group, 2))
+        if not any(outer in with_outer[inner] for inner, outer in permutations(group, 2))
     ]
     _refuse_large(sum(prod(len(data.levels[name]) - 1 for name in t.factors) for t in pending))
     terms = []
@@ -73,7 +73,7 @@ def term_columns(
         if centre and term.name == CURVATURE:
             blocks.append(sparse.csr_array(centre.rows[:, None].astype(float)))
             continue
-        if len(term.factors) == 1 and len(term.reach) > 1:
+        if len(term.factors) == 1 and len(term.with_outer) > 1:
             outer = [b for b, other in zip(blocks, terms, strict=False) if term.contains(other)]
             blocks.append(_nested_columns(data.codes[term.factors[0]], outer))
             continue

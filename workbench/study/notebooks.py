@@ -23,6 +23,8 @@ PAPERS = (
     *("roshani-example", "roshani-table3", "roshani-table4"),
     *("crowded-rules", "crowded-table3", "sivasankaran-table20", "skilled-table2", "best-known"),
 )
+#: The tag of cells that are examples of code, and no part of the report.
+_TO_COPY = "to-copy"
 _FOR_TABLES = ("table", "table-surface", "algorithms")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem;
@@ -87,6 +89,7 @@ def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title
         for stale in ("report.html", "summary.txt"):
             (folder / stale).unlink(missing_ok=True)
     executed = execute_notebook(notebook, folder / "report.ipynb", parameters)
+    executed.cells = [c for c in executed.cells if _TO_COPY not in c.metadata.get("tags", ())]
     exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
     exporter.log.setLevel(logging.ERROR)
     replace_file(

@@ -56,7 +56,27 @@ class StudyResults(StoredStudy):
 
 
 def load_results(folder: str | Path, design: int | None = None) -> StudyResults:
-    """Open the results in a study's output folder: the last design run there, or an earlier one."""
+    """Open the results in a study's output folder.
+
+    Parameters
+    ----------
+    folder
+        The folder that holds `study.db`.
+    design
+        The number of an earlier design that ran there; by default the last one.
+
+    Returns
+    -------
+    StudyResults
+        The table of runs, with the stored balances and the verdicts.
+
+    Examples
+    --------
+    >>> study = {"instances": {"tasks": 10, "count": 2}, "solver": {"name": "rpw"}}
+    >>> _ = wb.run_study(study, "out", report=False, progress=False)
+    >>> len(wb.load_results("out").table)
+    2
+    """
     folder = as_path(folder, "the folder").resolve()
     with open_store(folder) as store:
         current = store.current_design()

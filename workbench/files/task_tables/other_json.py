@@ -12,7 +12,7 @@ from workbench.problems import line_fields
 _OUR_KEYS = {"id", "time", "times", "predecessors", "wage", "reduction"}
 
 
-def is_ours(data: Any) -> bool:
+def is_ours(data: object) -> bool:
     """A file that looks like ours is held to our format, so that a misspelt key is refused."""
     if isinstance(data, list):
         return not _is_table(data)
@@ -58,13 +58,13 @@ def json_sheets(data: Any) -> tuple[list[Sheet], dict[str, Any]]:
     return sheets, fields
 
 
-def _is_table(value: Any) -> bool:
+def _is_table(value: object) -> bool:
     return (
         isinstance(value, list) and bool(value) and all(isinstance(row, Mapping) for row in value)
     )
 
 
-def _is_table_by_name(value: Any) -> bool:
+def _is_table_by_name(value: object) -> bool:
     return isinstance(value, Mapping) and _is_table(list(value.values()))
 
 

@@ -43,7 +43,7 @@ def time_columns(table: Table, meaning: str) -> list[int]:
     if len(found) > 1 and meaning == "one":
         rivals = listing(f"'{table.names[column]}'" for column in found)
         takers = [name for name, kind in PROBLEMS.items() if kind.layout.time_columns != "one"]
-        fix = f"time=NAME, or use them all with --problem {' or '.join(reversed(takers))}"
+        fix = f"time=NAME, or use them all with --problem set to {' or '.join(reversed(takers))}"
         raise table.refusal(f"{rivals} could each be the time column", fix)
     return found
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from workbench.lines import Balance, Line
 from workbench.problems.crews.schedule import Schedule, balance_of, left_shifted
-from workbench.search.exact.mip import Mip, chosen
+from workbench.search.exact.mip import Expression, Mip, chosen
 
 
 class CrewModel:
@@ -31,18 +30,18 @@ class CrewModel:
         self.clock = mip.clock(line.cycle_ticks)
         self.start = [mip.number("start", task, most=self.clock.cycle) for task in self.tasks]
 
-    def at(self, task: int, station: int) -> Any:
+    def at(self, task: int, station: int) -> Expression:
         return self.mip.total(self.x[task][station, worker] for worker in self.workers)
 
-    def station_of(self, task: int) -> Any:
+    def station_of(self, task: int) -> Expression:
         return self.mip.total(
             (station_worker[0] + 1) * placed for station_worker, placed in self.x[task].items()
         )
 
-    def held_by(self, station: int, worker: int) -> Any:
+    def held_by(self, station: int, worker: int) -> Expression:
         return self.mip.total(self.x[task][station, worker] for task in self.tasks)
 
-    def station_count(self) -> Any:
+    def station_count(self) -> Expression:
         """Return the station of the papers' fictitious last task."""
         last = self.mip.number("stations", most=len(self.stations), whole=True)
         for task in self.tasks:
@@ -54,7 +53,7 @@ class CrewModel:
         for task in self.tasks:
             self.mip.require(self.mip.total(self.x[task].values()) == 1)
 
-    def keep_precedence(self, time: Callable[[int, int], Any], big: int) -> None:
+    def keep_precedence(self, time: Callable[[int, int], Expression], big: int) -> None:
         """Order the stations, and within a station the starts. `time` takes task and station."""
         for first, second in self.line.graph.arcs:
             self.mip.require(self.station_of(first) <= self.station_of(second))
@@ -63,7 +62,7 @@ class CrewModel:
                 gap = self.start[second] - self.start[first]
                 self.mip.require(gap + big * apart >= time(first, station))
 
-    def one_task_at_a_time(self, time: Callable[[int, int], Any], big: int) -> None:
+    def one_task_at_a_time(self, time: Callable[[int, int], Expression], big: int) -> None:
         for one, other in self.line.graph.unrelated_pairs():
             one_first = self.mip.binary("y", one, other)
             gap = self.start[other] - self.start[one]

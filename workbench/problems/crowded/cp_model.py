@@ -16,11 +16,11 @@ import numpy as np
 
 from workbench.problems.crews.instance import CrewInstance, Windows, schedule_cost
 from workbench.problems.crews.schedule import Schedule
-from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
+from workbench.search.exact.cp import Formulation, Values, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
+    from ortools.sat.python.cp_model import CpModel, IntVar
 
 #: Up to this many ticks a cycle, creeping is cheaper than a variable for each pair of tasks.
 _FEW_TICKS = 1000
@@ -30,7 +30,7 @@ _FEW_TASKS = 25
 
 def formulations(
     instance: CrewInstance, windows: Windows, incumbent: Incumbent[Schedule]
-) -> list[Callable[[Any], Formulation]]:
+) -> list[Callable[["CpModel"], Formulation]]:
     """Return the models to try in turn."""
     plain = partial(_formulate, instance, windows, incumbent, with_pairs=False)
     paired = partial(_formulate, instance, windows, incumbent, with_pairs=True)
@@ -77,8 +77,8 @@ class _Model:
         self.cycle = (instance.cycle + 1) * self.fineness - 1
         self.crew = [model.new_int_var(1, len(instance.times), "") for _ in range(stations)]
         self.length = model.new_int_var(1, stations, "stations")
-        self.station: list[Any] = []
-        self.own_crew: list[Any] = []
+        self.station: list[IntVar] = []
+        self.own_crew: list[IntVar] = []
         self.spans: list[Any] = []
 
     def add_task(self, task: int, window: range) -> None:
@@ -136,7 +136,7 @@ class _Model:
                 model.add(way).only_enforce_if(is_taken)
             model.add_bool_or(taken)
 
-    def read(self, value: Any) -> tuple[int, Schedule]:
+    def read(self, value: Values) -> tuple[int, Schedule]:
         """Hand out the tasks in order of start, each to the first worker who is free."""
         starts = np.array([value(span.start_expr()) for span in self.spans])
         worker = np.zeros_like(starts)

@@ -1,7 +1,5 @@
 """The paper's way of filling crowded stations, steered by any order of the tasks."""
 
-from typing import Any
-
 import numpy as np
 
 from workbench.lines import Balance
@@ -11,12 +9,13 @@ from workbench.problems.crowded.rules import RULES, Builder, build, new_builder,
 from workbench.search.decoding import Decoding
 from workbench.search.kernels.arcs import highest_first
 from workbench.search.kernels.compiled import kernel
+from workbench.settings import Settings
 
 
 class CompiledDecoding(Decoding):
     rules = RULES
 
-    def __init__(self, line: CrowdedLine, options: Any) -> None:
+    def __init__(self, line: CrowdedLine, options: Settings) -> None:
         super().__init__(line, options)
         self._builder = new_builder(line)
 

@@ -6,7 +6,6 @@ together pass for 3.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from workbench.lines import Balance
 from workbench.problems.crews.mip import CrewModel
@@ -14,7 +13,7 @@ from workbench.problems.crews.schedule import balance_of
 from workbench.problems.crowded.line import CrowdedLine
 from workbench.problems.crowded.rules import best_of_rules, times_by_crew
 from workbench.search.budget import Outcome, Search
-from workbench.search.exact.mip import Mip, Parameters, solve_mip
+from workbench.search.exact.mip import Expression, Mip, Parameters, solve_mip
 
 
 def solve(line: CrowdedLine, parameters: Parameters, search: Search) -> Outcome:
@@ -31,7 +30,7 @@ def _formulate(line: CrowdedLine, stations: int, mip: Mip) -> Callable[[], Balan
     big = cycle + max(times[-1])
     sizes = _count_crews(model)
 
-    def time(task: int, station: int) -> Any:
+    def time(task: int, station: int) -> Expression:
         return mip.total(times[k][task] * sizes[station, k] for k in model.workers)
 
     model.assign_each_task_once()
@@ -45,7 +44,7 @@ def _formulate(line: CrowdedLine, stations: int, mip: Mip) -> Callable[[], Balan
     return lambda: model.balance(lambda crews: ticks[crews - 1, model.tasks])
 
 
-def _count_crews(model: CrewModel) -> dict[tuple[int, int], Any]:
+def _count_crews(model: CrewModel) -> dict[tuple[int, int], Expression]:
     """Return the variables that say that a station has a crew of each size."""
     mip = model.mip
     used = {

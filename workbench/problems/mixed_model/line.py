@@ -114,10 +114,29 @@ class MixedModelLine(Line):
 
 
 def combine_models(models: Mapping[str, Line], cycle_time: Number | None = None) -> Line:
-    """Merge one line a model into a `mixed-model` line; tasks with the same id are one task.
+    """Merge one line for each model into a `mixed-model` line.
 
-    The cycle time defaults to the mean of the models' own. Models that order the same tasks in
-    opposite ways are refused with the cycle that they form.
+    Tasks with the same id are one task. Models that order the same tasks in opposite ways are
+    refused, with the cycle that they form.
+
+    Parameters
+    ----------
+    models
+        Each model's line, by name.
+    cycle_time
+        By default, the mean of the models' own cycle times.
+
+    Returns
+    -------
+    Line
+        The mixed-model line.
+
+    Examples
+    --------
+    >>> van = wb.read({"tasks": [{"id": "A", "time": 4}, {"id": "B", "time": 3}]})
+    >>> bus = wb.read({"tasks": [{"id": "A", "time": 6}]})
+    >>> wb.combine_models({"van": van, "bus": bus}, cycle_time=8).times
+    ((4, 6), (3, 0))
     """
     tasks: dict[str, dict[str, Any]] = {}
     for position, line in enumerate(models.values()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +10,13 @@ from workbench.lines import Line
 from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.first_balance import first_incumbent
 from workbench.search.budget import NoParameters, Outcome, Search
-from workbench.search.exact.cp import Formulation, arcs_in_time, improve_with_cp, keep_building
+from workbench.search.exact.cp import (
+    Formulation,
+    Values,
+    arcs_in_time,
+    improve_with_cp,
+    keep_building,
+)
 from workbench.search.exact.incumbent import Incumbent
 
 if TYPE_CHECKING:
@@ -69,7 +75,7 @@ def _formulate(
             keep_building(incumbent)
             model.add(sum(times[task] * here for task, here in load) <= capacity)
 
-    def read(value: Any) -> tuple[int, np.ndarray]:
+    def read(value: Values) -> tuple[int, np.ndarray]:
         found = np.array([station_at[value(place)] for place in place_of])
         return serial.cost(found), found
 

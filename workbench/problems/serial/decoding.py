@@ -1,6 +1,6 @@
 """The decoder of straight lines: each station takes the most urgent task that is ready and fits."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,12 +8,13 @@ from workbench.lines import Balance, Line
 from workbench.problems.serial.arrays import SerialArrays
 from workbench.search.budget import Search
 from workbench.search.decoding import Decoding
+from workbench.settings import Settings
 
 
 class CompiledDecoding(Decoding):
     arrays: ClassVar[type[SerialArrays]] = SerialArrays
 
-    def __init__(self, line: Line, options: Any) -> None:
+    def __init__(self, line: Line, options: Settings) -> None:
         super().__init__(line, options)
         self._serial = self.arrays(line, Search("decoder"))
         self.unit = self._serial.unit

@@ -1,12 +1,10 @@
 """The assignment variables and constraints of the simple and the mixed-model MILP."""
 
-from typing import Any
-
 import numpy as np
 
 from workbench.lines import Balance
 from workbench.problems.serial.arrays import SerialArrays
-from workbench.search.exact.mip import Mip, chosen
+from workbench.search.exact.mip import Expression, Mip, chosen
 
 
 class AssignmentModel:
@@ -27,14 +25,14 @@ class AssignmentModel:
         for first, second in serial.graph.arcs:
             mip.require(self.station_of(first) <= self.station_of(second))
 
-    def station_of(self, task: int) -> Any:
+    def station_of(self, task: int) -> Expression:
         return self.mip.total((station + 1) * placed for station, placed in self.y[task].items())
 
-    def candidates(self, station: int) -> dict[int, Any]:
+    def candidates(self, station: int) -> dict[int, Expression]:
         """Return the variables of the tasks that a station can have."""
         return {task: options[station] for task, options in enumerate(self.y) if station in options}
 
-    def load(self, station: int, model: int = 0) -> Any:
+    def load(self, station: int, model: int = 0) -> Expression:
         times = self._times[model]
         return self.mip.total(times[task] * y for task, y in self.candidates(station).items())
 

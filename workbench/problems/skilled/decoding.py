@@ -5,7 +5,7 @@ each station hires first: the worker with whom it does the most work for its cos
 while they pay. It takes the most urgent tasks that its crew knows.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from workbench.search.decoding import Decoding
 from workbench.search.kernels.arcs import TASK, Arcs, arcs_of, outgoing
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import copy, fill
+from workbench.settings import Settings
 
 #: If the workers run out, the order is tried again with each salary multiplied by this.
 _THRIFTS = (1.0, 4.0, 32.0, 0.0)
@@ -36,7 +37,7 @@ class _Builder(NamedTuple):
 
 
 class CompiledDecoding(Decoding):
-    def __init__(self, line: SkilledLine, options: Any) -> None:
+    def __init__(self, line: SkilledLine, options: Settings) -> None:
         super().__init__(line, options)
         arrays, coefficients = arrays_of(line)
         tasks, workers = arrays.knows.shape

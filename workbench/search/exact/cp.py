@@ -11,10 +11,12 @@ from workbench.search.exact.incumbent import Incumbent
 from workbench.search.exact.rounding import whole_bound
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
+    from ortools.sat.python.cp_model import CpModel, LinearExprT
 
-#: Reads a solution, given a function from a variable to its value; returns cost and solution.
-Reader = Callable[[Callable[[Any], int]], tuple[int, Any]]
+#: Gives the value of a variable in a solution.
+Values = Callable[["LinearExprT"], int]
+#: Returns the cost and the solution that the values stand for.
+Reader = Callable[[Values], tuple[int, object]]
 _DIGIT_BITS = 20
 #: On larger coefficients CP-SAT's presolve (9.15) has cut off the optimum of a five-task line.
 _LARGEST_TO_PRESOLVE = 2**28
@@ -32,7 +34,7 @@ class Formulation(NamedTuple):
     """A model of the balances that are cheaper than the incumbent."""
 
     #: How many times the balance pays each of the incumbent's coefficients.
-    counts: Sequence[Any]
+    counts: Sequence["LinearExprT"]
     read: Reader
     #: The CP-SAT subsolvers for two cores. The right pair proves more than its own choice.
     strategies: tuple[str, str] = ("default_lp", "no_lp")
@@ -144,8 +146,11 @@ def _largest_number(incumbent: Incumbent[Any]) -> int:
 
 
 def _minimise_below(
-    model: "CpModel", incumbent: Incumbent[Any], counts: Sequence[Any], known: Fraction | float
-) -> Any:
+    model: "CpModel",
+    incumbent: Incumbent[Any],
+    counts: Sequence["LinearExprT"],
+    known: Fraction | float,
+) -> "LinearExprT":
     """Set the objective, and return it."""
     coefficients = incumbent.coefficients
     cost = sum(
@@ -163,7 +168,7 @@ def _minimise_below(
 
 
 def _limit_long_sum(
-    model: "CpModel", coefficients: Sequence[int], counts: Sequence[Any], most: int
+    model: "CpModel", coefficients: Sequence[int], counts: Sequence["LinearExprT"], most: int
 ) -> None:
     """Require that coefficients times counts add up to at most `most`, however large they are.
 
@@ -171,7 +176,7 @@ def _limit_long_sum(
     to the next, but never more than the lower digits could use up.
     """
     base = 2**_DIGIT_BITS
-    left_over: Any = 0
+    left_over: LinearExprT = 0
     for shift in reversed(range(0, max(most, *coefficients).bit_length(), _DIGIT_BITS)):
         digits = [(coefficient >> shift) % base for coefficient in coefficients]
         spent = sum(digit * count for digit, count in zip(digits, counts, strict=True))

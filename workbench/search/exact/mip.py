@@ -10,7 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from math import inf
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, TypeAlias, TypeVar
 
 from ortools.linear_solver import pywraplp
 from pydantic import AfterValidator
@@ -44,6 +44,11 @@ def _model_file(path: Path) -> Path:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise ValueError("a file that ends in .lp or .mps")
     return path
+
+
+#: A variable, or a linear expression of variables.
+Expression: TypeAlias = pywraplp.LinearExpr
+Key = TypeVar("Key")
 
 
 class Parameters(Settings):
@@ -101,27 +106,26 @@ class Mip:
         step = self._step(max(coefficients.exact))
         self.unit = coefficients.exact_unit * step
         if self._rounding == "up":
-            return [
-                coefficient / step for coefficient in coefficients.exact
-            ]  # Small differences still guide it.
+            # Small differences still guide it.
+            return [coefficient / step for coefficient in coefficients.exact]
         return [coefficient // step for coefficient in coefficients.exact]
 
-    def binary(self, *name: object) -> Any:
+    def binary(self, *name: object) -> Expression:
         self._grow()
         return self.solver.BoolVar(_name(name))
 
-    def number(self, *name: object, most: float = inf, whole: bool = False) -> Any:
+    def number(self, *name: object, most: float = inf, whole: bool = False) -> Expression:
         self._grow()
         return self.solver.Var(0, float(most), whole, _name(name))
 
-    def total(self, terms: Iterable[Any]) -> Any:
+    def total(self, terms: Iterable[Expression]) -> Expression:
         return self.solver.Sum(list(terms))
 
-    def require(self, constraint: Any) -> None:
+    def require(self, constraint: pywraplp.LinearConstraint) -> None:
         self._grow()
         self.solver.Add(constraint)
 
-    def minimise(self, objective: Any) -> None:
+    def minimise(self, objective: Expression) -> None:
         self.solver.Minimize(objective)
 
     def _step(self, largest: int) -> int:
@@ -140,7 +144,7 @@ class Mip:
             raise _OutOfTimeError
 
 
-def chosen(options: dict[Any, Any]) -> Any:
+def chosen(options: dict[Key, Expression]) -> Key:
     """Return the key of the binary variable that the solution sets."""
     return max(options, key=lambda key: options[key].solution_value())
 

@@ -19,6 +19,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.cpu import CPUContext
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -40,7 +41,7 @@ class KernelCache(FunctionCache):
         super().__init__(function)
         self._options = options
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, sig: Any, target_context: CPUContext) -> Any:
         # numba would first import its whole compiler, which takes half a second and which
         # finished code does not need. On a miss, compiling imports it anyway.
         rtsys.initialize(target_context)

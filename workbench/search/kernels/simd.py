@@ -5,13 +5,16 @@ each where the CPU has them, and LLVM splits them up where it does not. In memor
 row of a table from `new_rows`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import binding, ir
+from numba.core.base import BaseContext
 from numba.core.cgutils import get_or_insert_function
+from numba.core.types import Type
+from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
 
@@ -28,6 +31,10 @@ def _width() -> int:
 LANES = _width()
 HIGHEST = 2**15 - 1
 _ROW_BYTES = 2 * LANES
+
+
+class Vector:
+    """In annotations, a vector of numbers or a mask. Such values exist only in compiled code."""
 
 
 class _VectorType(numba.types.Type):
@@ -53,23 +60,35 @@ def new_rows(count: int) -> np.ndarray:
     return spare[skipped : skipped + count * LANES].reshape(count, LANES)
 
 
-def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _row(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+) -> ir.Value:
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     rows = builder.bitcast(table.data, ir.VectorType(ir.IntType(16), LANES).as_pointer())
     return builder.gep(rows, [context.cast(builder, arguments[1], signature.args[1], numba.intp)])
 
 
 @intrinsic
-def _read(typing: Any, table: Any, row: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _read(typing: object, table: Type, row: Type) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.load(_row(context, builder, signature, arguments), align=2)
 
     return _NUMBERS(table, row), generate
 
 
 @intrinsic
-def _write(typing: Any, table: Any, row: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _write(typing: object, table: Type, row: Type, vector: Type) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         builder.store(arguments[2], _row(context, builder, signature, arguments), align=2)
         return context.get_dummy_value()
 
@@ -77,8 +96,13 @@ def _write(typing: Any, table: Any, row: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def _everywhere(typing: Any, number: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _everywhere(typing: object, number: Type) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         empty = ir.VectorType(ir.IntType(16), LANES)(None)
         first = builder.insert_element(empty, arguments[0], ir.IntType(32)(0))
         return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), LANES)(None))
@@ -87,16 +111,26 @@ def _everywhere(typing: Any, number: Any) -> Any:
 
 
 @intrinsic
-def _where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _where(typing: object, mask: Type, chosen: Type, other: Type) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.select(*arguments)
 
     return _NUMBERS(mask, chosen, other), generate
 
 
 @intrinsic
-def _anywhere(typing: Any, mask: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _anywhere(typing: object, mask: Type) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         bits = builder.bitcast(arguments[0], ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
@@ -105,8 +139,13 @@ def _anywhere(typing: Any, mask: Any) -> Any:
 
 def _lane_by_lane(build: Callable[..., Any], gives_a_mask: bool = False) -> Any:
     @intrinsic
-    def operation(typing: Any, first: Any, second: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def operation(typing: object, first: Any, second: Any) -> Any:
+        def generate(
+            context: BaseContext,
+            builder: ir.IRBuilder,
+            signature: Signature,
+            arguments: Sequence[ir.Value],
+        ) -> ir.Value:
             return build(builder, *arguments)
 
         return (_MASK if gives_a_mask else first)(first, second), generate
@@ -115,7 +154,7 @@ def _lane_by_lane(build: Callable[..., Any], gives_a_mask: bool = False) -> Any:
 
 
 def _extreme(name: str) -> Any:
-    def build(builder: Any, first: Any, second: Any) -> Any:
+    def build(builder: ir.IRBuilder, first: Any, second: Any) -> Any:
         kind = ir.FunctionType(first.type, [first.type, first.type])
         function = get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}i16")
         return builder.call(function, [first, second])

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbench.advice import for_the_caller
 from workbench.study.designs.plan import Plan
 from workbench.study.designs.settings import Setting
 from workbench.study.identity.solver_code import ObservedCode, differences, named_modules
@@ -118,7 +119,8 @@ class StoredRuns:
             for (solver, cause, is_kept), count in counts.items()
         ]
         if not keep and any(cause != "the budget changed" for _, cause, _ in counts):
-            sentences.append("If that cannot change their results, --keep-runs keeps them.")
+            advice = "If that cannot change their results, --keep-runs keeps them."
+            sentences.append(for_the_caller(advice))
         return sentences
 
     def keep(self, plan: Plan, number: int, positions: Iterable[int]) -> None:

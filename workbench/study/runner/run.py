@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench.disk import naming_files_in_use
 from workbench.errors import InputError, InputWarning, unknown
@@ -27,6 +27,9 @@ from workbench.study.store.database import open_store
 from workbench.study.store.folder import archive_outputs, output_folder, sole_use_of
 from workbench.study.store.origins import WATCHED, origins_of
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 def run_study(
     study: str | Path | Mapping[str, Any],
@@ -34,7 +37,7 @@ def run_study(
     overrides: Overrides = None,
     *,
     jobs: int | None = None,
-    scheduler: Any = None,
+    scheduler: "str | Client | None" = None,
     report: bool = True,
     progress: bool = True,
     keep_runs: bool = False,
@@ -55,12 +58,27 @@ def run_study(
         A Dask scheduler's address or a `Client`, to run on a cluster.
     report
         Whether to execute the report notebook.
+    progress
+        Whether to show a progress bar.
     keep_runs
         Reuse stored runs although their code has changed. The provenance records that.
+
+    Returns
+    -------
+    StudyResults
+        The table of runs, with the stored balances and the verdicts.
 
     Notes
     -----
     A run that fails does not raise: see `failed` on the results.
+
+    Examples
+    --------
+    >>> solver = {"name": ["rpw", "shortest-time"]}
+    >>> study = {"instances": {"tasks": 30, "count": 4}, "solver": solver}
+    >>> results = wb.run_study(study, "out", report=False, progress=False)
+    >>> results.table.groupby("solver")["stations"].sum().to_dict()
+    {'rpw': 38, 'shortest-time': 43}
     """
     design = with_calibrated_solvers(load_design(study, overrides))
     specification = design.study
@@ -103,7 +121,7 @@ def worker_count(plan: Plan, jobs: int | None) -> int:
     return 1 if plan.uses_all_cores else available_cores()
 
 
-def _executor(plan: Plan, workers: int, scheduler: Any) -> Executor:
+def _executor(plan: Plan, workers: int, scheduler: "str | Client | None") -> Executor:
     if not scheduler:
         return LocalExecutor(workers)
     from workbench.study.runner.cluster import ClusterExecutor

@@ -20,7 +20,7 @@ def grid_size(table: Mapping[str, Any]) -> int:
     return prod(len(value) for value in table.values() if isinstance(value, list))
 
 
-def _comparable(level: Any) -> Any:
+def _comparable(level: object) -> Any:
     return canonical(level) if isinstance(level, list | dict) else level
 
 
@@ -41,16 +41,16 @@ def varying_keys(tables: Sequence[Mapping[str, Any]]) -> list[str]:
     ]
 
 
-def canonical(value: Any) -> str:
+def canonical(value: object) -> str:
     """Return a text that is the same for equal values."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 
-def digest(*parts: Any) -> str:
+def digest(*parts: object) -> str:
     """Return a short, stable name for some values."""
     return sha256(canonical(parts).encode()).hexdigest()[:32]
 
 
-def seed_of(*parts: Any) -> int:
+def seed_of(*parts: object) -> int:
     """Derive a seed that fits a signed 32-bit integer, as outside programs often need."""
     return int(digest(*parts)[:8], 16) >> 1

@@ -32,7 +32,7 @@ class Range(NamedTuple):
         return float(min(max(rounded, self.low), self.high))
 
 
-def is_range(value: Any) -> bool:
+def is_range(value: object) -> bool:
     return isinstance(value, Mapping) and not value.keys().isdisjoint({"min", "max"})
 
 

@@ -130,7 +130,7 @@ def load_specification(
                 _merge(data, key, value)
                 continue
             if "." in key:
-                refuse_unknown("table in --set", [key.partition(".")[0]], tables)
+                refuse_unknown("table to override", [key.partition(".")[0]], tables)
             _override(data, key, value)
         _refuse_newer_format(data)
         refuse_unknown("key", data, [*_Head.model_fields, *tables])
@@ -195,7 +195,7 @@ def _single(data: Mapping[str, Any], table: str) -> dict[str, Any]:
     return groups[0] if groups else {}
 
 
-def _is_partial_table(key: str, value: Any) -> bool:
+def _is_partial_table(key: str, value: object) -> bool:
     """Say whether a nested override only changes some keys. A complete table stands alone."""
     if not isinstance(value, Mapping):
         return False
@@ -226,12 +226,12 @@ def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
     groups = _groups(data, table)
     if path[0].isdigit() and len(path) > 1:
         if not 1 <= (number := int(path.pop(0))) <= len(groups):
-            raise InputError(f"--set {dotted}: there are {len(groups)} [[{table}]] tables")
+            raise InputError(f"cannot set {dotted}: there are {len(groups)} [[{table}]] tables")
         groups = [groups[number - 1]]
     for group in [group for group in groups if path[0] in group] or groups:
         for step in path[:-1]:
             if not isinstance(group := group.setdefault(step, {}), dict):
-                raise InputError(f"--set {dotted}: '{step}' is not a table")
+                raise InputError(f"cannot set {dotted}: '{step}' is not a table")
         if [table, *path][-2] == "budget" and path[-1] in _EFFORTS:
             for effort in _EFFORTS:  # A new kind of budget takes the old one's place.
                 group.pop(effort, None)

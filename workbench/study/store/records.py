@@ -2,7 +2,7 @@
 
 import json
 from math import isnan, nan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from workbench.search.budget import TracePoint
 from workbench.search.result import Result
@@ -72,5 +72,5 @@ def _thinned(trace: tuple[TracePoint, ...]) -> tuple[TracePoint, ...]:
     return tuple(trace[step * last // (_MOST_POINTS - 1)] for step in range(_MOST_POINTS))
 
 
-def _text(value: Any) -> str | None:
+def _text(value: object) -> str | None:
     return json.dumps(value, separators=(",", ":")) if value else None

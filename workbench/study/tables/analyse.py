@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack, overload
 
 from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.files.exports import export_table
@@ -16,15 +16,60 @@ from workbench.study.results import StudyResults, load_results
 if TYPE_CHECKING:
     import pandas as pd
 
+    from workbench.stats import Analysis
     from workbench.stats.surface import Surface
 
+Results: TypeAlias = "str | Path | StudyResults | pd.DataFrame"
 Conditions = Mapping[str, Any] | Sequence[str] | str | None
 #: Reports print truth values as yes and no.
 _TRUTH = {"true": "yes", "yes": "yes", "false": "no", "no": "no"}
 
 
+class _AnalyseOptions(TypedDict, total=False):
+    out: str | Path | None
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    where: Conditions
+    block: str | None
+    interactions: int | None
+    additive: Sequence[str]
+    ss_type: int
+    compare: str | None
+    test: str
+    alpha: float
+    unequal: str | None
+    adjusted: bool
+    instance: Sequence[str] | str | None
+    signal_to_noise: str | None
+    maximise: bool
+    graph: str | None
+
+
+@overload
 def analyse(
-    table: Any,
+    table: Results,
+    response: str,
+    factors: Sequence[str] | str,
+    *,
+    numeric: None = None,
+    **options: Unpack[_AnalyseOptions],
+) -> "Analysis": ...
+
+
+@overload
+def analyse(
+    table: Results,
+    response: str,
+    factors: Sequence[str] | str,
+    *,
+    numeric: Sequence[str] | str,
+    **options: Unpack[_AnalyseOptions],
+) -> "Surface": ...
+
+
+def analyse(
+    table: Results,
     response: str,
     factors: Sequence[str] | str,
     *,
@@ -35,13 +80,40 @@ def analyse(
     where: Conditions = None,
     numeric: Sequence[str] | str | None = None,
     **options: Any,
-) -> Any:
-    """Analyse a DataFrame, a CSV or XLSX file, or a study's results or folder.
+) -> "Analysis | Surface":
+    """Analyse a table of results with a factorial ANOVA, or with a response surface.
 
-    With `out`, write a report into that folder. `where` keeps some rows, as in
-    `{"metric": "gap"}`. `sheet`, `encoding` and `decimal` are for files; the other options are
-    those of `workbench.stats.analyse`. A response such as "y1,y2" names a column for each
-    replication. With `numeric` factors, the result is a `Surface` and not an `Analysis`.
+    Parameters
+    ----------
+    table
+        A DataFrame, a file, or a study's results or folder, with one observation a row.
+    response
+        The column of results. "y1,y2" names one column for each replication.
+    factors
+        The columns whose values are levels.
+    out
+        A folder for the report, with its tables and figures.
+    sheet, encoding, decimal
+        How to read a file, where that is not clear from its content.
+    where
+        The rows to keep, as in `{"metric": "gap"}`.
+    numeric
+        The factors to which a quadratic is fitted.
+    **options
+        Those of `workbench.stats.analyse`, such as `instance` and `compare`.
+
+    Returns
+    -------
+    Analysis or Surface
+        A `Surface` if there are `numeric` factors.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"rule": ["a", "a", "b", "b"], "cost": [10, 12, 20, 22]})
+    >>> wb.analyse(table, "cost", "rule").anova[["term", "df", "sum_sq"]]
+           term  df  sum_sq
+    0      rule   1   100.0
+    1  residual   2     4.0
     """
     from workbench import stats
     from workbench.stats.analysis import factor_names
@@ -55,18 +127,19 @@ def analyse(
     identifying = list(dict.fromkeys(identifying))
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
     with naming(source if isinstance(source, str | Path) else None):
-        table = observations(source, response, factors, identifying, where, reading)
-        read = table.attrs["read"]
+        rows = observations(source, response, factors, identifying, where, reading)
+        read = rows.attrs["read"]
+        analysis: Analysis | Surface
         if numeric:
-            analysis: Any = _surface(table, response, factors, factor_names(numeric), options)
+            analysis = _surface(rows, response, factors, factor_names(numeric), options)
             analysis.read = read
         else:
-            analysis = replace(stats.analyse(table, response, factors, **options), read=read)
+            analysis = replace(stats.analyse(rows, response, factors, **options), read=read)
     if out:
         folder = Path(out).expanduser().resolve()
         # The report reads a clean copy, so the folder alone is enough to rerun it.
         columns = list(dict.fromkeys([*factors, *identifying, response]))
-        export_table(table[columns], folder / "observations.csv")
+        export_table(rows[columns], folder / "observations.csv")
         export_table(analysis.anova, folder / "anova.csv")
         options["numeric"] = numeric
         parameters = {
@@ -133,14 +206,15 @@ def _surface(
     )
 
 
-def opened_if_a_study(table: Any) -> Any:
+def opened_if_a_study(table: Results) -> Results:
     """Return the results in a study's folder, and anything else as it is."""
-    is_folder = isinstance(table, str | Path) and Path(table).is_dir()
-    return load_results(table) if is_folder else table
+    if isinstance(table, str | Path) and Path(table).is_dir():
+        return load_results(table)
+    return table
 
 
 def observations(
-    source: Any,
+    source: Results,
     response: str,
     factors: Sequence[str],
     identifying: Sequence[str],
@@ -215,7 +289,7 @@ def selected(table: "pd.DataFrame", conditions: dict[str, list[Any]]) -> "pd.Dat
     return table
 
 
-def _comparable(value: Any) -> float | str:
+def _comparable(value: object) -> float | str:
     """Let the text "20" select the number 20, and "false" the truth value."""
     if str(value).lower() in _TRUTH:
         return _TRUTH[str(value).lower()]

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from workbench.advice import for_the_caller
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.exports import export_table
 from workbench.resources import shipped
 from workbench.study.notebooks import write_report
 from workbench.study.results import StudyResults
-from workbench.study.tables.analyse import Conditions, opened_if_a_study, parse_conditions
+from workbench.study.tables.analyse import Conditions, Results, opened_if_a_study, parse_conditions
 from workbench.unstated import ALPHA, Unstated
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def compare(
-    table: Any,
+    table: Results,
     instance: Sequence[str] | str | None = None,
     algorithm: str | None = None,
     response: str | None = None,
@@ -35,12 +36,16 @@ def compare(
     graph: str | None = None,
     control: str | None = None,
     missing: str | None = None,
-    **reading: Any,
+    **reading: str | None,
 ) -> "AlgorithmComparison":
     """Compare algorithms on a DataFrame, a file, or a study's results or folder.
 
     Parameters
     ----------
+    table
+        A long table with one run a row, or a wide one with one algorithm a column.
+    where, maximise, alpha
+        The rows to keep, whether higher is better, and the significance level.
     instance
         The columns that identify an instance; by default the one named so, or the first of text.
     algorithm, response
@@ -63,6 +68,17 @@ def compare(
         A folder for the report, with its tables and figures.
     **reading
         `sheet`, `encoding` and `decimal`, for files.
+
+    Returns
+    -------
+    AlgorithmComparison
+        Mean ranks and RPDs, Friedman's test, and Wilcoxon's test of each pair.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"instance": ["p1", "p2"], "GA": [10, 20], "SA": [11, 24]})
+    >>> wb.compare(table).mean_rpd
+    {'GA': 0.0, 'SA': 15.0}
     """
     from workbench.files.result_tables import plausibility, words
     from workbench.files.result_tables.sources import open_results
@@ -112,7 +128,7 @@ def compare(
             control=None if control is None else str(control),
             missing=missing or ("worst" if study else "skip"),
             is_relative=is_relative and not maximise and not roles.reference,
-            read=[*reader.read, *remarks],
+            read=list(map(for_the_caller, [*reader.read, *remarks])),
         )
     if out:
         _write(comparison, Path(out).expanduser().resolve())

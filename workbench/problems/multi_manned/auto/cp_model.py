@@ -6,18 +6,18 @@ workers or stations, and makes the cost a plain sum over leaders.
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workbench.problems.crews.instance import CrewInstance, Windows, longest_chains, schedule_cost
 from workbench.problems.crews.schedule import Schedule
 from workbench.problems.multi_manned.auto.branch_and_price.tree import Node
-from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
+from workbench.search.exact.cp import Formulation, Values, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
+    from ortools.sat.python.cp_model import CpModel, IntVar
 
 _MOST_NODES = 500
 
@@ -141,7 +141,7 @@ class _Model:
         if chosen:
             model.add_exactly_one(chosen)
 
-        def limit(value: Any, lows: list[int], highs: list[int]) -> None:
+        def limit(value: "IntVar", lows: list[int], highs: list[int]) -> None:
             hull = min(lows), max(highs)
             model.add_linear_constraint(value, *hull)
             for is_chosen, low, high in zip(chosen, lows, highs, strict=False):
@@ -159,7 +159,7 @@ class _Model:
                 [int(own.places.last[task]) for own in limits],
             )
         pay = self.instance.pay
-        workers: Any = 0
+        workers: IntVar | int = 0
         for level, amount in enumerate(np.unique(pay)[::-1]):
             above = workers
             workers = model.new_int_var(0, len(pay), "")
@@ -172,7 +172,7 @@ class _Model:
                 [int(own.most[level]) for own in limits],
             )
 
-    def read(self, value: Any) -> tuple[int, Schedule]:
+    def read(self, value: Values) -> tuple[int, Schedule]:
         station, start = (
             np.array([value(v) for v in group]) for group in (self.station, self.start)
         )

@@ -5,7 +5,6 @@ A worker's cost includes any cost per worker, and is the same for all under the 
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from workbench.lines import Balance, measure
 from workbench.problems.crews.mip import CrewModel
@@ -14,7 +13,7 @@ from workbench.problems.multi_manned.arrays import arrays_of, most_stations
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.papers.rules import best_of_rules
 from workbench.search.budget import Outcome, Search
-from workbench.search.exact.mip import Mip, Parameters, solve_mip
+from workbench.search.exact.mip import Expression, Mip, Parameters, solve_mip
 
 
 def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
@@ -48,7 +47,7 @@ def _use_workers_in_order(model: CrewModel) -> None:
             model.mip.require(model.held_by(station, worker) <= len(model.tasks) * previous)
 
 
-def _pay_highest_wage(model: CrewModel, pay: list[float]) -> Any:
+def _pay_highest_wage(model: CrewModel, pay: list[float]) -> Expression:
     rates = {
         station_worker: model.mip.number("pay", *station_worker)
         for station_worker in model.station_workers

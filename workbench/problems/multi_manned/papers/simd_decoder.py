@@ -5,7 +5,7 @@ worker. A lane where none fits opens its next station. Only the costs are kept.
 """
 
 from math import gcd
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from workbench.search.kernels.compiled import few_turns, step
 from workbench.search.kernels.simd import (
     HIGHEST,
     LANES,
+    Vector,
     anywhere,
     both,
     equal,
@@ -198,11 +199,11 @@ def _most_urgent(
     lanes: Lanes,
     settled: int,
     available: int,
-    last: Any,
-    last_end: Any,
-    has_moved_on: Any,
-    earliest: Any,
-) -> tuple[Any, Any, Any, Any]:
+    last: Vector,
+    last_end: Vector,
+    has_moved_on: Vector,
+    earliest: Vector,
+) -> tuple[Vector, Vector, Vector, Vector]:
     """Return the place, start, time and pay of the task to do next.
 
     The same pass writes down the last step: its task's end, or in a new station, ends of 0.
@@ -236,7 +237,9 @@ def _most_urgent(
 
 
 @step
-def _start_of_an_open_worker(lanes: Lanes, working: Any, start: Any, latest: Any) -> Any:
+def _start_of_an_open_worker(
+    lanes: Lanes, working: Vector, start: Vector, latest: Vector
+) -> Vector:
     """Let the task wait for one of the `working` workers, if it then still ends in time."""
     first_free = everywhere(HIGHEST)
     for worker in range(len(lanes.free_at)):
@@ -247,7 +250,7 @@ def _start_of_an_open_worker(lanes: Lanes, working: Any, start: Any, latest: Any
 
 
 @step
-def _worker_for(lanes: Lanes, start: Any) -> Any:
+def _worker_for(lanes: Lanes, start: Vector) -> Vector:
     """Pick the first worker who need not wait for the task, else the first who is free."""
     on_time = free = everywhere(-1)
     for worker in range(len(lanes.free_at) - 1, -1, -1):
@@ -259,7 +262,9 @@ def _worker_for(lanes: Lanes, start: Any) -> Any:
 
 
 @step
-def _assign(lanes: Lanes, chosen: Any, end: Any, pay: Any, has_moved_on: Any) -> tuple[Any, Any]:
+def _assign(
+    lanes: Lanes, chosen: Vector, end: Vector, pay: Vector, has_moved_on: Vector
+) -> tuple[Vector, Vector]:
     """Return when the next worker is free, and by how much the chosen one's pay has risen."""
     zero = everywhere(0)
     earliest = everywhere(HIGHEST)

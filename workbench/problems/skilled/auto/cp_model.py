@@ -3,18 +3,18 @@
 Unlike the paper's model, it does not say who does a task: only that someone at the station can.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workbench.lines.quantities import ceiling
 from workbench.problems.skilled.arrays import Arrays, Plan, least_costs, plan_cost
-from workbench.search.exact.cp import Formulation, arcs_in_time, keep_building
+from workbench.search.exact.cp import Formulation, Values, arcs_in_time, keep_building
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.arcs import positional_weights
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
+    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 
 def formulate(arrays: Arrays, incumbent: Incumbent[Plan], model: "CpModel") -> Formulation:
@@ -43,8 +43,8 @@ class _Model:
         self.posted = [[model.new_bool_var("") for _ in self.stations] for _ in arrays.salaries]
         self.hired = [model.new_bool_var("") for _ in arrays.salaries]
         self.helper = [model.new_bool_var("") for _ in arrays.times]
-        self.placed: list[dict[int, Any]] = []
-        self.helped: list[dict[int, Any]] = []
+        self.placed: list[dict[int, IntVar]] = []
+        self.helped: list[dict[int, IntVar]] = []
 
     def place_tasks(self) -> None:
         model = self.model
@@ -105,11 +105,11 @@ class _Model:
             for station, placed in options.items():
                 model.add_bool_or([~placed, *(posts[station] for posts in able)])
 
-    def counts(self) -> list[Any]:
+    def counts(self) -> list["LinearExprT"]:
         """Return how many stations and helpers are paid, and whether each worker is."""
         return [sum(self.opened), sum(self.helper), *self.hired]
 
-    def read(self, value: Any) -> tuple[int, Plan]:
+    def read(self, value: Values) -> tuple[int, Plan]:
         station = np.array(
             [next(k for k, x in options.items() if value(x)) for options in self.placed]
         )

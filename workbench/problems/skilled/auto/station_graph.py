@@ -2,7 +2,7 @@
 
 A node is a set of tasks that are done, in one word of bits; an arc is a station. A station pays for
 the cheapest crew that knows its tasks, as if no worker were needed elsewhere. So paths cost no
-more than the lines that they stand for.
+more than the balances that they stand for.
 """
 
 from typing import NamedTuple

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from functools import partial
 from itertools import product
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from workbench.problems.skilled.line import SkilledLine
 from workbench.problems.skilled.papers import ga
 from workbench.search.budget import Outcome, Search
 from workbench.search.exact.coefficients import CostCoefficients
-from workbench.search.exact.mip import Mip, Parameters, chosen, solve_mip
+from workbench.search.exact.mip import Expression, Mip, Parameters, chosen, solve_mip
 from workbench.search.kernels.evaluation_counter import run_in_slices
 
 #: Tasks times evaluations of the short GA run that sizes the model.
@@ -75,7 +74,7 @@ class _Model:
         }
         self.length = mip.number("stations", most=len(self.stations), whole=True)
 
-    def station_of(self, task: int) -> Any:
+    def station_of(self, task: int) -> Expression:
         return self.mip.total(
             (station + 1) * placed for (station, _), placed in self.x[task].items()
         )
@@ -116,7 +115,7 @@ class _Model:
             )
             self.mip.require(self.mip.total(held) <= self.arrays.places)
 
-    def cost(self, coefficients: CostCoefficients) -> Any:
+    def cost(self, coefficients: CostCoefficients) -> Expression:
         total = self.mip.total
         station_cost, helper_salary, *salaries = self.mip.coefficients(coefficients)
         hired = total(salaries[worker] * posted for (_, worker), posted in self.y.items())

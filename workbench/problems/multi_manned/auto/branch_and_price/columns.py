@@ -1,9 +1,12 @@
 """The columns that have been generated for one station."""
 
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from ortools.linear_solver.pywraplp import Variable
 
 _IN_USE = 1e-6
 
@@ -12,12 +15,12 @@ class StationColumns:
     def __init__(self, tasks: int) -> None:
         #: One row a load, which marks its tasks.
         self.marks = np.zeros((0, tasks), bool)
-        self._columns: list[Any] = []
+        self._columns: list[Variable] = []
         #: Where each column's value stands in a solution.
         self._positions = np.zeros(0, np.int64)
         self._barred = np.zeros(0, bool)
 
-    def add(self, marks: list[np.ndarray], columns: list[Any]) -> None:
+    def add(self, marks: list[np.ndarray], columns: list["Variable"]) -> None:
         self.marks = np.vstack([self.marks, *marks])
         self._columns += columns
         self._positions = np.append(self._positions, [column.index() for column in columns])

@@ -20,7 +20,7 @@ holds for any duals of the right sign, so neither rounding nor a time limit can 
 
 from collections.abc import Callable
 from math import gcd, inf
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,10 @@ from workbench.problems.multi_manned.auto.branch_and_price.relations import (
     StationWindows,
 )
 from workbench.search.kernels.arcs import arcs_of
+
+if TYPE_CHECKING:
+    from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
+    from ortools.linear_solver.pywraplp import Constraint, Variable
 
 # With these sizes, a profit times a weight is exact in a float, so tasks sort exactly by merit.
 _HIGHEST_PAY = 2**24
@@ -116,10 +120,10 @@ class MasterProblem:
         self.pays = np.unique(line.pay)[::-1]
         self._level = np.searchsorted(-self.pays, -line.pay)
         self._scratch = new_scratch(len(line.times))
-        self._rows: list[Any] = []
+        self._rows: list[Constraint] = []
         self._row_limits: list[tuple[float, float]] = []
         self._entries: list[tuple[int, int, int]] = []
-        self._variables: list[Any] = []
+        self._variables: list[Variable] = []
         self._columns = [StationColumns(len(line.times)) for _ in range(stations)]
         self._shares = self._add_shares(places)
         self._covers = self._add_covers(places)
@@ -245,7 +249,7 @@ class MasterProblem:
             columns = [self._column(station, one.leader, one.load) for one in own]
             self._columns[station].add([one.load for one in own], columns)
 
-    def _column(self, station: int, leader: int, load: np.ndarray) -> Any:
+    def _column(self, station: int, leader: int, load: np.ndarray) -> "Variable":
         column = self.solver.NumVar(0, inf, "")
         self.solver.Objective().SetCoefficient(column, self._pay[leader] / _HIGHEST_PAY)
         rows = [
@@ -272,7 +276,7 @@ class MasterProblem:
             barred[~barred] = self.impossible_loads(places, station, loads.marks[~barred])
             loads.bar(barred)
 
-    def _response(self) -> Any:
+    def _response(self) -> "MPSolutionResponse":
         """Fetch the whole solution at once: value by value takes a third as long as solving."""
         from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
 
@@ -280,7 +284,7 @@ class MasterProblem:
         self.solver.FillSolutionResponseProto(response)
         return response
 
-    def _duals(self, response: Any) -> np.ndarray:
+    def _duals(self, response: "MPSolutionResponse") -> np.ndarray:
         """Return the duals as whole numbers, none negative on a row without an upper limit."""
         duals = np.nan_to_num(np.array(response.dual_value)) * _HIGHEST_PAY
         lowest = np.where(self._limit_table[1] == inf, 0, -_HIGHEST_DUAL)
@@ -341,7 +345,7 @@ class MasterProblem:
         step = gcd(*self.pays.tolist()) or 1
         return -(-bound * self._scale[1] // (self._scale[0] * step)) * step
 
-    def _solution(self, response: Any, places: StationWindows) -> Solution:
+    def _solution(self, response: "MPSolutionResponse", places: StationWindows) -> Solution:
         everything = np.array(response.variable_value)
         values = everything[[variable.index() for variable in self._variables]]
         done_by = (np.arange(self.stations) >= places.last[:, None]).astype(float)
