@@ -204,7 +204,7 @@ def test_a_table_for_each_problem(read):
     ],
 )
 def test_summary_rows_are_no_tasks_wherever_they_stand(read, content):
-    with pytest.warns(wb.InputWarning, match="is not read as a task"):
+    with pytest.warns(wb.InputWarning, match="is not read as a task|not read, being below"):
         assert_clean(read(content))
 
 

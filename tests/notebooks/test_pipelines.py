@@ -11,7 +11,7 @@ from tests.study.support import SMALL, stored_runs, write_own_study
 from workbench import reports
 from workbench.reports.papers import PAPERS
 from workbench.resources import shipped
-from workbench.study.analysis import notebooks as report
+from workbench.study import notebooks as report
 from workbench.study.designs import load_design
 
 

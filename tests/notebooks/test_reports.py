@@ -103,7 +103,6 @@ def summary(kind, study, overrides, folder):
             "cannot be checked",
         ),
         ("tabu-small", "", "of 27 proven rows"),
-        ("tabu-large", "replications=1; budget.evaluations=300", "wins 30, ties 6 and loses 4"),
         ("crowded-rules", "instances.count=2", "Over 25 graphs"),
         ("crowded-table3", "budget.seconds=0.01", "It needs 369"),
         ("mixed-model-optimality", "solver.2.budget.seconds=1", "proven optima"),
@@ -113,6 +112,18 @@ def summary(kind, study, overrides, folder):
 )
 def test_each_comparison_with_a_paper(data, tmp_path, study, overrides, expected):
     assert expected in summary(reports.ComparisonReport, study, overrides, tmp_path)
+
+
+def test_the_count_of_wins_over_annealing_is_that_of_our_runs(data, tmp_path):
+    text = summary(
+        reports.ComparisonReport, "tabu-large", "replications=1; budget.evaluations=300", tmp_path
+    )
+    runs = pd.read_csv(tmp_path / "results.csv")
+    costs = runs.pivot(index="instance", columns="solver", values="objective")
+    lead = costs["annealing"] - costs["tabu"]
+    ours = f"It wins {(lead > 0).sum()}, ties {(lead == 0).sum()} and loses {(lead < 0).sum()} rows"
+    assert ours in text
+    assert "it wins 30, ties 6 and loses 4" in text  # The paper's claim stands beside it.
 
 
 @pytest.mark.parametrize(

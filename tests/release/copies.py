@@ -32,4 +32,4 @@ def run_cells(notebook, **parameters):
 def table_columns(folder):
     """Return the header of each table that a report has written."""
     paths = sorted((folder / "tables").glob("*.csv"))
-    return {p.name: p.read_text(encoding="utf-8").splitlines()[0].split(",") for p in paths}
+    return {p.name: p.read_text(encoding="utf-8-sig").splitlines()[0].split(",") for p in paths}

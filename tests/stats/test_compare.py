@@ -74,7 +74,7 @@ def test_missing_cells_stars_averages_and_describing_columns(tmp_path):
     assert comparison.pairs.iloc[0][["wins", "ties", "losses"]].tolist() == [2, 1, 0]
     assert comparison.mean_rpd == {"A": 0, "B": 5}
     assert comparison.by_group["B", "RPD %"].tolist() == [10, 0]
-    assert "leaves out 1 instance that" in repr(comparison)
+    assert "leaves out 1 instance on which" in repr(comparison)
     assert "The reference is 0 on 1 instance" in repr(comparison)
 
 

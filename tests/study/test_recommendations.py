@@ -227,6 +227,5 @@ def test_analyse_takes_the_direction_from_the_study(run):
     with_direction = wb.analyse(results.folder, "profit", "kind", instance="instance")
     stated = wb.analyse(results.table, "profit", "kind", instance="instance", maximise=True)
     plain = wb.analyse(results.table, "profit", "kind", instance="instance")
-    assert (
-        with_direction.to_dict()["delta"] == stated.to_dict()["delta"] != plain.to_dict()["delta"]
-    )
+    goals = [found.signal_to_noise.goal for found in (with_direction, stated, plain)]
+    assert goals == ["larger", "larger", "smaller"]

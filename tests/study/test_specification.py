@@ -4,6 +4,7 @@ import workbench as wb
 from tests.study.support import SMALL
 from workbench.resources import shipped_studies
 from workbench.study.designs import load_design
+from workbench.study.runner.jobs import job_of
 from workbench.study.specification.toml_text import parse_overrides, parse_toml
 
 
@@ -19,10 +20,10 @@ def design(tmp_path):
 def test_the_calibration_has_the_papers_shape_and_budget():
     design = load_design("ga-calibration").plan()
     assert (len(design.settings), len(design.instances), len(design)) == (486, 18, 8748)
-    assert (design.job(0).evaluations, design.job(0).seconds) == (2000, None)
+    assert (job_of(design, 0).evaluations, job_of(design, 0).seconds) == (2000, None)
     timed = load_design("ga-calibration", ["budget.milliseconds_per_task=200"]).plan()
-    assert timed.job(0).evaluations is None
-    assert sum(timed.job(run).seconds for run in range(8748)) / 3600 == pytest.approx(
+    assert job_of(timed, 0).evaluations is None
+    assert sum(job_of(timed, run).seconds for run in range(8748)) / 3600 == pytest.approx(
         14.6, abs=0.05
     )
 

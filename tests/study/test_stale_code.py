@@ -64,8 +64,18 @@ def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new", "stale"),
     [
-        ("search/kernels/draws.py", "4294967296.0", "4294967297.0", {"ga", "tabu", "alg1", "auto"}),
-        ("problems/multi_manned/tabu_moves.py", "_ATTEMPTS = 200", "_ATTEMPTS = 9", {"tabu"}),
+        (
+            "search/kernels/random_numbers.py",
+            "4294967296.0",
+            "4294967297.0",
+            {"ga", "tabu", "alg1", "auto"},
+        ),
+        (
+            "problems/multi_manned/papers/tabu_moves.py",
+            "_ATTEMPTS = 200",
+            "_ATTEMPTS = 9",
+            {"tabu"},
+        ),
         ("search/general/genetic.py", "parents) // 10", "parents) // 9", {"ga"}),
         ("problems/serial/filler.py", "longest <= cycle", "longest < cycle", {"alg1", "auto"}),
         ("lines/graph.py", "[1 << task for", "[2 << task for", {"ga", "tabu", "alg1", "auto"}),
@@ -92,7 +102,7 @@ def test_which_solvers_an_edit_makes_stale(copy, monkeypatch, file, old, new, st
 
 def test_every_function_that_a_solver_calls_is_in_its_code():
     """Traces real runs, which shares nothing with the scan of the source."""
-    unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py", "clocks.py")
+    unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py", "clocks.py", "first_use.py")
     for problem, solver in [(p, solver) for p, kind in PROBLEMS.items() for solver in kind.solvers]:
         line = wb.generate(problem, 14, 0.5, 1)
         wb.solve(line, solver.name, seconds=0.01)

@@ -14,6 +14,7 @@ from typing import Any
 from workbench.disk import naming_files_in_use, replace_file
 from workbench.errors import InputError, WorkbenchError, listing, refuse_unknown, unknown
 from workbench.resources import shipped
+from workbench.search.first_use import NoticeFromChildren, announce_compiling
 from workbench.study.designs import DESIGNS, Design
 from workbench.study.processes import kill_tree
 
@@ -120,6 +121,7 @@ def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -
     from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
 
+    notice = NoticeFromChildren()
     managers: list[Any] = []
     outcome: list[Any] = []
 
@@ -127,7 +129,7 @@ def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -
         @property
         def kernel_spec(self) -> KernelSpec:
             managers.append(self)
-            return KernelSpec(argv=kernel_command(), language="python")
+            return KernelSpec(argv=kernel_command(), language="python", env=notice.environment)
 
     def execute() -> None:
         options = {"kernel_name": "python3", "kernel_manager_class": ThisInterpreter}
@@ -146,11 +148,15 @@ def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -
     try:
         while thread.is_alive():
             thread.join(0.1)
+            if notice.take():
+                announce_compiling()
     except KeyboardInterrupt:
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         with suppress(IndexError, AttributeError, TypeError):
             kill_tree(int(managers[0].provisioner.pid))
         raise
+    finally:
+        notice.close()
     if isinstance(error := outcome[0], papermill.PapermillExecutionError):
         raise WorkbenchError(f"the notebook failed ({error.ename}: {error.evalue}); see {output}")
     if isinstance(error, Exception):

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from workbench.problems.crews.simulated_annealing import anneal
 from workbench.search.budget import available_cores
-from workbench.search.exact.cp import Formulate, improve_with_cp
+from workbench.search.exact.cp import Formulate, improve_with_cp, settle_before_compiling
 from workbench.search.exact.incumbent import Incumbent
 
 #: CP-SAT settles lines of this many tasks sooner than the heuristics could be loaded.
@@ -47,6 +48,8 @@ def alternate(
     tasks = len(incumbent.line.graph)
     if incumbent.search.solver == "cpsat" or tasks <= _TINY:
         _try_each(incumbent, models, incumbent.remaining)
+    else:
+        settle_before_compiling(incumbent, anneal, models[0])
     if not incumbent.remaining or incumbent.search.solver == "cpsat":
         return
     jobs = [new_heuristic(stream) for stream in range(max(2, available_cores()))]

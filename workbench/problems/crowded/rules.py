@@ -13,6 +13,7 @@ from workbench.lines.quantities import millionths
 from workbench.problems.crews.schedule import Schedule, balance_of, empty_schedule
 from workbench.problems.crowded.line import CrowdedLine
 from workbench.search.budget import NoParameters, Outcome, Search
+from workbench.search.first_use import soonest
 from workbench.search.kernels.arcs import TASK, Arcs, arcs_of, outgoing
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import copy
@@ -60,8 +61,9 @@ def apply_rule(line: CrowdedLine, rule: str, search: Search) -> Schedule:
     builder = new_builder(line)
     builder.priorities[:] = rule_priorities(line, rule)
     with search.untimed():
-        _build_once(builder, False)
-    _build_once(builder, True)
+        build_once = soonest(_build_once, len(line.graph))
+        build_once(builder, False)
+    build_once(builder, True)
     return builder.schedule
 
 

@@ -10,6 +10,7 @@ from workbench.lines import Balance, Line
 from workbench.lines.quantities import MILLION
 from workbench.problems.serial.filler import fill_each, new_filler
 from workbench.search.budget import Search
+from workbench.search.first_use import soonest
 from workbench.search.kernels.arcs import TASK, highest_first, positional_weights
 
 
@@ -23,7 +24,7 @@ class SerialArrays:
     #: Whether a task is also ready once all that follows it is placed, as on a U-line.
     two_ended = False
 
-    def __init__(self, line: Line, search: Search) -> None:
+    def __init__(self, line: Line, search: Search, decodes_many: bool = False) -> None:
         self.line = line
         self.graph = line.graph
         given: Any = vars(line)["times"]
@@ -35,6 +36,7 @@ class SerialArrays:
         self.filler = new_filler(self.graph, self.times, self.two_ended)
         self._cycles = self._cycles_to_try()
         with search.untimed():
+            self._fill_each = fill_each if decodes_many else soonest(fill_each, len(self.graph))
             self.costs(np.zeros((0, len(self.graph)), TASK))
 
     @cached_property
@@ -56,7 +58,7 @@ class SerialArrays:
     def costs(self, orders: np.ndarray) -> np.ndarray:
         """Return the cost of each priority list. The last one's stations stay in the filler."""
         costs = np.empty(len(orders))
-        fill_each(self.filler, orders, *self._cycles, self.stations, costs)
+        self._fill_each(self.filler, orders, *self._cycles, self.stations, costs)
         return costs
 
     def by_priority(self, priorities: np.ndarray) -> np.ndarray:

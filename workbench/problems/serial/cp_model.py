@@ -29,16 +29,16 @@ Places = Callable[[int, int], Iterator[dict[int, tuple[int, int]]]]
 
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
     serial = SerialArrays(line, search)
-    return solve_on(serial, partial(_straight_places, serial), search)
+    return solve_on(serial, partial(straight_places, serial), search)
 
 
 def solve_on(serial: SerialArrays, places: Places, search: Search) -> Outcome:
     incumbent = first_incumbent(serial, search)
-    improve_with_cp(incumbent, partial(_formulate, serial, places, incumbent))
+    improve_with_cp(incumbent, partial(formulate, serial, places, incumbent))
     return incumbent.outcome()
 
 
-def _straight_places(
+def straight_places(
     serial: SerialArrays, cycle: int, stations: int
 ) -> Iterator[dict[int, tuple[int, int]]]:
     for window in serial.windows(cycle, stations):
@@ -46,7 +46,7 @@ def _straight_places(
         yield {station: (station, station + 1 + after) for station in window}
 
 
-def _formulate(
+def formulate(
     serial: SerialArrays, places: Places, incumbent: Incumbent[np.ndarray], model: "CpModel"
 ) -> Formulation:
     better = int(incumbent.cost) - 1

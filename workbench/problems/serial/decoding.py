@@ -16,7 +16,7 @@ class CompiledDecoding(Decoding):
 
     def __init__(self, line: Line, options: Settings) -> None:
         super().__init__(line, options)
-        self._serial = self.arrays(line, Search("decoder"))
+        self._serial = self.arrays(line, Search("decoder"), decodes_many=True)
         self.unit = self._serial.unit
 
     def costs(self, orders: np.ndarray) -> np.ndarray:

@@ -86,7 +86,8 @@ def place(filler: Filler, task: int, station: int) -> None:
     filler.stations[task] = station
     for model in range(len(filler.load)):
         filler.load[model] += filler.times[task, model]
-    filler.ready[filler.position[task] >> 6] ^= 1 << (filler.position[task] & 63)
+    position = filler.position[task]
+    filler.ready[position >> 6] ^= 1 << np.int64(position & 63)
     _release(filler, filler.arcs, filler.waiting, task)
     if filler.two_ended:
         # The task waits for ever, so that it does not become ready again from the other end.
@@ -101,7 +102,7 @@ def _release(filler: Filler, arcs: Arcs, counts: np.ndarray, task: int) -> None:
         neighbour = arcs.successors[arc]
         counts[neighbour] -= 1
         position = filler.position[neighbour]
-        filler.ready[position >> 6] |= int(counts[neighbour] == 0) << (position & 63)
+        filler.ready[position >> 6] |= int(counts[neighbour] == 0) << np.int64(position & 63)
 
 
 @kernel

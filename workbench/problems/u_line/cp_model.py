@@ -12,10 +12,10 @@ from workbench.search.budget import NoParameters, Outcome, Search
 
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
     arrays = UArrays(line, search)
-    return solve_on(arrays, partial(_places, arrays), search)
+    return solve_on(arrays, partial(u_places, arrays), search)
 
 
-def _places(arrays: UArrays, cycle: int, stations: int) -> Iterator[dict[int, tuple[int, int]]]:
+def u_places(arrays: UArrays, cycle: int, stations: int) -> Iterator[dict[int, tuple[int, int]]]:
     """A task comes after all that precedes it, or on the exit side after all that follows."""
     up_to = stations_for(arrays.heads, cycle).tolist()
     from_on = stations_for(arrays.tails, cycle).tolist()

@@ -1,14 +1,20 @@
 """`auto` for U-lines: the serial beam search, with tasks ready at both ends of the graph."""
 
+from functools import partial
+
 import numpy as np
 
 from workbench.lines import Line
+from workbench.problems.serial import beam
 from workbench.problems.serial.bounds import descendant_matrix
+from workbench.problems.serial.cp_model import formulate
 from workbench.problems.serial.direction import Direction, has_all_successors
 from workbench.problems.serial.first_balance import first_incumbent
 from workbench.problems.serial.iterative_beam import run_beams
 from workbench.problems.u_line.arrays import UArrays
+from workbench.problems.u_line.cp_model import u_places
 from workbench.search.budget import NoParameters, Outcome, Search
+from workbench.search.exact.cp import settle_before_compiling
 
 
 class _Inwards(Direction):
@@ -31,6 +37,8 @@ class _Inwards(Direction):
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
     arrays = UArrays(line, search)
     incumbent = first_incumbent(arrays, search)
+    places = partial(u_places, arrays)
+    settle_before_compiling(incumbent, beam.search, partial(formulate, arrays, places, incumbent))
     if incumbent.remaining:
         run_beams([_Inwards(arrays, favour_exit) for favour_exit in (False, True)], incumbent)
     return incumbent.outcome()

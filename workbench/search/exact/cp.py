@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import ceil, inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from workbench.search import first_use
 from workbench.search.budget import available_cores
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.exact.rounding import whole_bound
@@ -85,6 +86,18 @@ def improve_with_cp(
                 return
 
     incumbent.phase([job, *beside], seconds)
+
+
+def settle_before_compiling(
+    incumbent: Incumbent[Any], kernel: object, formulate: Formulate
+) -> None:
+    """On a small line, let CP-SAT try first if the solver's main kernel is not yet compiled."""
+    with incumbent.search.untimed():
+        is_worth_trying = first_use.can_do_without(kernel, len(incumbent.line.graph))
+    if is_worth_trying:
+        with first_use.doing_without():
+            seconds = min(first_use.ALLOWED_SECONDS, incumbent.remaining / 2)
+            improve_with_cp(incumbent, formulate, seconds)
 
 
 def _threads_can_hang() -> bool:

@@ -11,7 +11,8 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -23,9 +24,16 @@ from numba.core.cpu import CPUContext
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from workbench.search.first_use import announce_compiling
 from workbench.search.kernels.cache_folder import KernelLocator
 
 _CHECKSUM_BYTES = 32
+#: After so many seconds, the process that holds a lock is taken to have stopped.
+_PATIENCE = 120
+
+
+class BusyError(Exception):
+    """Another process is compiling the kernel, and the caller chose not to wait."""
 
 
 class _Serialiser(CompileResultCacheImpl):
@@ -68,20 +76,47 @@ class KernelCache(FunctionCache):
                 draft.unlink(missing_ok=True)
             self._remove_outdated(entry)
 
+    def has_any_entry(self) -> bool:
+        """Say whether the function, as it is now, has been compiled for some arguments."""
+        return any(Path(self._cache_path).glob(f"{self._stem}-*-{self._code}.kernel"))
+
+    @cached_property
+    def _stem(self) -> str:
+        return f"{self._py_func.__module__.rpartition('.')[2]}.{self._py_func.__name__}"
+
+    @cached_property
+    def _code(self) -> str:
+        return _digest(self._options, list(_ingredients(self._py_func, set())))
+
+    @contextmanager
+    def compiled_once(self, signature: Any, codegen: Any, wait: bool) -> Iterator[None]:
+        """Let one process compile an entry, while any others wait for it."""
+        entry = self._entry(signature, codegen)
+        with ExitStack() as held:
+            if not entry.exists():
+                from filelock import FileLock, Timeout
+
+                announce_compiling()
+                try:
+                    held.enter_context(FileLock(entry.with_suffix(".lock"), _PATIENCE * wait))
+                except Timeout:
+                    if not wait:
+                        raise BusyError from None
+                except (OSError, NotImplementedError):  # Without locks, each process compiles.
+                    pass
+            yield
+
     def _entry(self, signature: Any, codegen: Any) -> Path:
         """Name the file: the function, where and how it is called, and what it computes."""
-        function = self._py_func
         types = [_describe_type(argument) for argument in getattr(signature, "args", signature)]
         machine = (codegen.magic_tuple(), sys.implementation.cache_tag, numba.__version__)
         use = _digest(types, machine)
-        code = _digest(self._options, list(_ingredients(function, set())))
-        module = function.__module__.rpartition(".")[2]
-        return Path(self._cache_path) / f"{module}.{function.__name__}-{use}-{code}.kernel"
+        return Path(self._cache_path) / f"{self._stem}-{use}-{self._code}.kernel"
 
     def _remove_outdated(self, entry: Path) -> None:
         same_use = entry.name.rpartition("-")[0]
-        for other in entry.parent.glob(f"{same_use}-*.kernel"):
-            if other != entry:
+        for other in entry.parent.glob(f"{same_use}-*"):
+            if other.stem != entry.stem:
                 other.unlink(missing_ok=True)
 
 

@@ -1,6 +1,7 @@
 """The definitions in the workbench that a solver can reach, found by following names."""
 
 import ast
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 from importlib.metadata import version
@@ -24,10 +25,13 @@ _LOOKUP = "workbench.search.lookup"
 _UNFOLLOWED = (
     *_PRESENTATION,
     _LOOKUP,
+    "workbench.search.first_use",
     "workbench.search.kernels.cache",
+    "workbench.search.kernels.step_compiler",
     "workbench.search.importing",
     "workbench.search.clocks",
 )
+_REGISTERING = re.compile(r".*overload|lower_builtin|type_callable")
 
 #: A hash for each file, and a version for each library, that a run depends on.
 Parts = dict[str, str]
@@ -133,7 +137,7 @@ def _read_module(tree: ast.Module, package: str) -> _Module:
 def _defined_by(statement: ast.stmt) -> list[str]:
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
         # A decorator can register a function, such as an overload, that nothing names.
-        is_registered = any("overload" in ast.unparse(item) for item in statement.decorator_list)
+        is_registered = any(map(_REGISTERING.match, map(ast.unparse, statement.decorator_list)))
         return [""] if is_registered else [statement.name]
     if isinstance(statement, ast.Assign | ast.AnnAssign):
         targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]

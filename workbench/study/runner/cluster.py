@@ -91,6 +91,10 @@ class ClusterExecutor:
         self._flying[future] = batch
         self._sent_to[future] = worker
 
+    def has_begun_to_compile(self) -> bool:
+        """The workers say so in their own logs."""
+        return False
+
     def close(self) -> None:
         with suppress(Exception):  # The scheduler may be gone, which is why we are closing.
             if self._client.status == "running":

@@ -57,6 +57,10 @@ class Dispatcher:
             }
             self.store.add_runs(number, records, observed)
             self.stored.finished.update(record.key for record in finished)
+            if self._executor.has_begun_to_compile():
+                bar.set_postfix_str("compiling, which happens only once")
+            elif records and bar.postfix:
+                bar.set_postfix_str("", refresh=False)
             bar.update(len(records))
 
     def scores(self, plan: Plan, number: int, positions: Sequence[int]) -> list[float]:

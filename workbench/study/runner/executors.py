@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Protocol
 
+from workbench.search.first_use import NoticeFromChildren
 from workbench.study.runner.jobs import Job
 from workbench.study.runner.supervisor import Supervisor
 from workbench.study.store.records import Record
@@ -18,6 +19,9 @@ _MAX_BATCH = 500
 class Executor(Protocol):
     def run(self, jobs: Iterable[Job]) -> Iterator[list[Record]]:
         """Yield the records that have finished, perhaps none, every `POLL_SECONDS` or so."""
+
+    def has_begun_to_compile(self) -> bool:
+        """Say whether a worker has, since this was last asked."""
 
     def close(self) -> None:
         """Stop all work at once."""
@@ -33,7 +37,8 @@ class LocalExecutor:
     """One supervised process a core, each fed by a thread."""
 
     def __init__(self, workers: int) -> None:
-        self._supervisors = [Supervisor() for _ in range(workers)]
+        self._notice = NoticeFromChildren()
+        self._supervisors = [Supervisor(self._notice.environment) for _ in range(workers)]
         self._closed = threading.Event()
 
     def run(self, jobs: Iterable[Job]) -> Iterator[list[Record]]:
@@ -68,7 +73,11 @@ class LocalExecutor:
                 if isinstance(item, Exception):
                     raise item
 
+    def has_begun_to_compile(self) -> bool:
+        return self._notice.take()
+
     def close(self) -> None:
         self._closed.set()
         for supervisor in self._supervisors:
             supervisor.close()
+        self._notice.close()

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby
 from math import inf
@@ -34,7 +34,8 @@ class Supervisor:
     then what its runs depend on, and two solvers' helpers of the same name stay apart.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, variables: Mapping[str, str] | None = None) -> None:
+        self._variables = dict(variables or {})
         self._workers: dict[tuple[str, ...], _Worker] = {}
         self._is_closed = False
         self._lock = threading.Lock()
@@ -46,7 +47,8 @@ class Supervisor:
             with self._lock:
                 if self._is_closed:
                     return
-                worker = self._workers.pop(code, None) or _Worker(_observer(code, batch[0]))
+                worker = self._workers.pop(code, None)
+                worker = worker or _Worker(_observer(code, batch[0]), self._variables)
                 self._workers[code] = worker
                 if len(self._workers) > _MOST_PROCESSES:
                     self._workers.pop(next(iter(self._workers))).close()
@@ -76,7 +78,8 @@ def _observer(code: tuple[str, ...], job: Job) -> Observer | None:
 
 
 class _Worker:
-    def __init__(self, observer: Observer | None) -> None:
+    def __init__(self, observer: Observer | None, variables: dict[str, str]) -> None:
+        self._variables = variables
         self._observer = observer
         self._may_compile = observer is not None
         self._process: subprocess.Popen[bytes] | None = None
@@ -140,7 +143,9 @@ class _Worker:
     def _environment(self) -> dict[str, str]:
         # Sets iterate in an order that depends on the hash seed, and Dask sets another one.
         variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONHASHSEED": "0"}
-        return variables | (self._observer.environment() if self._observer else {})
+        return (
+            variables | self._variables | (self._observer.environment() if self._observer else {})
+        )
 
     def _stop(self) -> None:
         with self._lock:

@@ -8,6 +8,7 @@ import warnings
 from typing import BinaryIO
 
 from workbench.lines.inheritance import NotInheritedWarning
+from workbench.search.first_use import always_compile
 from workbench.study.identity.observing import UsedFiles
 from workbench.study.processes import kill_tree
 from workbench.study.runner.jobs import Job, perform
@@ -32,6 +33,7 @@ def main() -> None:
             kill_tree(os.getpid())
 
     used = UsedFiles()
+    always_compile()
     warnings.simplefilter("ignore", NotInheritedWarning)  # The driver has said it.
     while True:
         for job in batches.get():

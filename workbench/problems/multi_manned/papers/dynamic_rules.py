@@ -10,6 +10,7 @@ from workbench.problems.multi_manned.arrays import Arrays, arrays_of
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.papers.decoder import WorkerChoice
 from workbench.search.budget import Search
+from workbench.search.first_use import soonest
 from workbench.search.kernels.arcs import TASK, outgoing
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import fill
@@ -55,8 +56,9 @@ def apply_dynamic_rule(
         schedule=empty_schedule(tasks),
     )
     with search.untimed():
-        _build(state, 0)
-    _build(state, len(sources))
+        build = soonest(_build, tasks)
+        build(state, 0)
+    build(state, len(sources))
     return state
 
 

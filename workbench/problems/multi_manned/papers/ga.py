@@ -1,9 +1,11 @@
 """Kazemi and Sedighi's (2013) genetic algorithm, compiled together with its decoder."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.lines import Graph
 from workbench.problems.crews.schedule import balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of, objective_reader
 from workbench.problems.multi_manned.line import MultiMannedLine
@@ -19,7 +21,7 @@ from workbench.problems.multi_manned.papers.simd_decoder import Lanes, decode_in
 from workbench.search.budget import Outcome, Search
 from workbench.search.general import genetic
 from workbench.search.general.genetic import UNKNOWN, Population
-from workbench.search.kernels.compiled import kernel, step
+from workbench.search.kernels.compiled import kernel, step, warm_up_together
 from workbench.search.kernels.evaluation_counter import EvaluationCounter, run_in_slices, spent
 
 
@@ -39,19 +41,40 @@ class _Run(NamedTuple):
 
 def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
     """Evolve priority lists until the budget is spent."""
-    arrays = arrays_of(line)[0]
+    with search.untimed():
+        _warm_up(parameters.initial == "seeded")
     seeds = []
     if parameters.initial == "seeded":
         seeds = priority_lists(line, parameters.worker_choice, search)
-    population = genetic.new_population(len(line.graph), parameters, seeds, search)
-    decoder = new_decoder(arrays, parameters.worker_choice)
-    run = _Run(
-        arrays, decoder, new_lanes(line), population.batch.copy(), population, population.counter
-    )
+    run = _new_run(line, parameters, seeds, search)
     run_in_slices(search, _evolve, run, objective_reader(line))
     with search.untimed():
-        decode(arrays, decoder, population.best)
-    return Outcome(balance_of(line, decoder.schedule))
+        decode(run.line, run.decoder, run.population.best)
+    return Outcome(balance_of(line, run.decoder.schedule))
+
+
+def _new_run(
+    line: MultiMannedLine, parameters: Parameters, seeds: list[np.ndarray], search: Search
+) -> _Run:
+    arrays = arrays_of(line)[0]
+    population = genetic.new_population(len(line.graph), parameters, seeds, search)
+    decoder = new_decoder(arrays, parameters.worker_choice)
+    pending = population.batch.copy()
+    return _Run(arrays, decoder, new_lanes(line), pending, population, population.counter)
+
+
+@cache
+def _warm_up(is_seeded: bool) -> None:
+    """Load the kernels on a line of one task. A study's workers compile them side by side."""
+    graph = Graph.from_names(["task"], [()])
+    line = MultiMannedLine(graph=graph, cycle_time=1, times=(1,), wages=(1,), max_workers=1)
+    search = Search("ga")
+    run = _new_run(line, Parameters(), [], search)
+    warm_up_together(
+        lambda: _evolve(run, 0),
+        lambda: decode(run.line, run.decoder, run.population.best),
+        lambda: is_seeded and priority_lists(line, "earliest", search),
+    )
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Kazemi and Sedighi's (2013) seven priority rules."""
 
+from collections.abc import Callable
 from typing import get_args
 
 import numpy as np
@@ -8,9 +9,15 @@ from workbench.lines.line import once_a_line
 from workbench.problems.crews.schedule import Schedule, balance_of
 from workbench.problems.multi_manned.arrays import Arrays, arrays_of
 from workbench.problems.multi_manned.line import MultiMannedLine
-from workbench.problems.multi_manned.papers.decoder import WorkerChoice, decode, new_decoder
+from workbench.problems.multi_manned.papers.decoder import (
+    Decoder,
+    WorkerChoice,
+    decode,
+    new_decoder,
+)
 from workbench.problems.multi_manned.papers.dynamic_rules import apply_dynamic_rule
 from workbench.search.budget import Outcome, Search
+from workbench.search.first_use import soonest
 from workbench.search.kernels.arcs import TASK, highest_first
 from workbench.settings import Settings
 
@@ -31,8 +38,7 @@ def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outc
     arrays = arrays_of(line)[0]
     decoder = new_decoder(arrays, parameters.worker_choice)
     priorities = _static_priorities(line, search.solver)
-    _load_decoder(arrays, search)
-    decode(arrays, decoder, priorities)
+    _ready_decoder(arrays, search)(arrays, decoder, priorities)
     return Outcome(balance_of(line, decoder.schedule))
 
 
@@ -81,16 +87,18 @@ def best_of_rules(line: MultiMannedLine, search: Search) -> tuple[int, Schedule]
     """Return the static rules' cheapest balance and its cost, as a start for other solvers."""
     arrays = arrays_of(line)[0]
     found: list[tuple[int, Schedule]] = []
-    _load_decoder(arrays, search)
+    decode_one = _ready_decoder(arrays, search)
     for priorities in _static_lists(line):
         if found and not search.remaining:
             break
         for choice in get_args(WorkerChoice):
             decoder = new_decoder(arrays, choice)
-            found.append((decode(arrays, decoder, priorities), decoder.schedule))
+            found.append((decode_one(arrays, decoder, priorities), decoder.schedule))
     return min(found, key=lambda pair: pair[0])
 
 
-def _load_decoder(arrays: Arrays, search: Search) -> None:
+def _ready_decoder(arrays: Arrays, search: Search) -> Callable[[Arrays, Decoder, np.ndarray], int]:
     with search.untimed():
-        decode(arrays, new_decoder(arrays, "earliest"), np.zeros(0, TASK))
+        ready = soonest(decode, len(arrays.times))
+        ready(arrays, new_decoder(arrays, "earliest"), np.zeros(0, TASK))
+    return ready

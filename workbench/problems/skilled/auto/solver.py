@@ -17,10 +17,11 @@ from workbench.problems.skilled.arrays import (
 from workbench.problems.skilled.auto.a_star import AStar, is_applicable
 from workbench.problems.skilled.auto.annealer import Annealer
 from workbench.problems.skilled.auto.cp_model import formulate
+from workbench.problems.skilled.auto.simulated_annealing import anneal
 from workbench.problems.skilled.line import SkilledLine
 from workbench.problems.skilled.papers import ga
 from workbench.search.budget import NoParameters, Outcome, Search, available_cores
-from workbench.search.exact.cp import improve_with_cp
+from workbench.search.exact.cp import improve_with_cp, settle_before_compiling
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.evaluation_counter import DONE, halt
 
@@ -46,6 +47,8 @@ def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
     incumbent.prove_score(lower_bound(line))
     model = partial(formulate, arrays, incumbent)
     if search.solver == "auto":
+        settle_before_compiling(incumbent, anneal, model)
+    if search.solver == "auto" and incumbent.remaining:
         tasks = len(line.graph)
         streams = range(available_cores()) if tasks <= _MOST_TASKS_TO_ANNEAL else ()
         annealers = [Annealer(arrays, incumbent, stream) for stream in streams]
