@@ -3,13 +3,19 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import matplotlib
 import pytest
 from hypothesis import settings
 
+from tests.fork_server import TIMEOUT, ForkServer
+from workbench.search.first_use import always_compile
+
 matplotlib.use("agg")
+# What a test exercises must not depend on what earlier tests have compiled.
+always_compile()
 # A background job starts with Ctrl-C ignored, and would hand that on to the processes under test.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -25,19 +31,32 @@ def data():
     return Path(folder)
 
 
+@pytest.fixture(scope="session")
+def fork_server():
+    with closing(ForkServer()) as server:
+        yield server
+
+
 @pytest.fixture
-def cli(tmp_path):
-    """Run the command in a real process, in an empty folder, and check its exit status."""
+def cli(tmp_path, request):
+    """Run the command in a real process, in an empty folder, and check its exit status.
+
+    With any option of `subprocess.run`, the process is a new interpreter.
+    """
 
     def run(*arguments, status=0, **options):
-        done = subprocess.run(
-            [sys.executable, "-m", "workbench", *map(str, arguments)],
-            cwd=tmp_path,
-            capture_output=True,
-            encoding="utf-8",
-            timeout=300,
-            **options,
-        )
+        words = list(map(str, arguments))
+        if sys.platform == "linux" and not options:
+            done = request.getfixturevalue("fork_server").run(words, tmp_path)
+        else:
+            done = subprocess.run(
+                [sys.executable, "-m", "workbench", *words],
+                cwd=tmp_path,
+                capture_output=True,
+                encoding="utf-8",
+                timeout=TIMEOUT,
+                **options,
+            )
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return json.loads(done.stdout) if "--json" in arguments and not status else done

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import optimum
+from tests.problems.exhaustive import optimum
 from workbench.lines import line_to_data
 from workbench.problems import PROBLEMS
 from workbench.search.priorities import RULES

@@ -223,9 +223,9 @@ def test_a_run_without_the_response_is_named_and_is_no_tie(run):
 
 
 def test_analyse_takes_the_direction_from_the_study(run):
-    results, _ = run("profit", {"report.response": "profit", "report.maximise": True})
-    with_direction = wb.analyse(results.folder, "profit", "kind", instance="instance")
-    stated = wb.analyse(results.table, "profit", "kind", instance="instance", maximise=True)
-    plain = wb.analyse(results.table, "profit", "kind", instance="instance")
-    goals = [found.signal_to_noise.goal for found in (with_direction, stated, plain)]
-    assert goals == ["larger", "larger", "smaller"]
+    changes = {"report.response": "stations", "report.maximise": True, "confirmation": False}
+    results, _ = run("hard", changes | {"tune.runs": 144})
+    columns = {"factors": ["x", "y"], "numeric": ["x", "y"], "instance": "instance"}
+    from_study = wb.analyse(results.folder, "stations", **columns)
+    from_table = wb.analyse(results.table, "stations", **columns)
+    assert (from_study.maximise, from_table.maximise) == (True, False)

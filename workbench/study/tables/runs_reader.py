@@ -259,7 +259,9 @@ class RunsReader:
         steps = numbers.diff()[1:]
         if words.COUNTING.fullmatch(name) or (is_unnamed and self._table.has_header):
             return bool(len(steps) and (steps > 0).all())
-        starts_to_count = len(steps) > 2 and numbers.iloc[0] in (0, 1)
+        # With one other column of numbers, this one is needed as an algorithm.
+        has_enough = sum(map(self._table.holds_numbers, self._table.names[1:])) > 1
+        starts_to_count = has_enough and len(steps) > 2 and numbers.iloc[0] in (0, 1)
         return bool((is_unnamed or starts_to_count) and len(steps) and (steps == 1).all())
 
     def _tell_instances_apart(self, algorithm: list[str]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import tiny_line
+from tests.problems.exhaustive import tiny_line
 from workbench.problems.multi_manned.papers.simd_decoder import UNPLACED, lane_line
 
 TOP = UNPLACED - 1
@@ -53,7 +53,7 @@ def test_the_edges_of_overflow(cycle, wage, fits):
 
 def test_compiled_for_a_cpu_without_wide_vectors():
     script = (
-        "from tests.solvers.test_simd_decoder import *;"
+        "from tests.problems.test_simd_decoder import *;"
         "from workbench.search.kernels.simd import LANES;"
         "assert LANES == 16; assert_same_costs(wb.generate('multi-manned', 30, 0.4, 1))"
     )

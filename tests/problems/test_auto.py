@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import optimum, tiny_line
+from tests.problems.exhaustive import optimum, tiny_line
 from workbench.problems import PROBLEMS
 from workbench.problems.crews import phases
 from workbench.problems.serial import beam

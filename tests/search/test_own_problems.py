@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.extending.two_sided import TwoSided
+from tests.search.two_sided import TwoSided
 from workbench.lines import SimpleLine
 
 TABLE = 'task,time,side,predecessors\nA,4,L,\nB,5,R,\nC,3,E,A\nD,4,E,"B,C"\n'

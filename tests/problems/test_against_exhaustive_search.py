@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import KINDS, NUMBERS, awkward_line, optimum, tiny_line
+from tests.problems.exhaustive import KINDS, NUMBERS, awkward_line, optimum, tiny_line
 
 EXACT = ("auto", "cpsat", "milp")
 

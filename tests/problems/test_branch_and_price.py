@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.solvers.exhaustive import NUMBERS, awkward_line, optimum, tiny_line
+from tests.problems.exhaustive import NUMBERS, awkward_line, optimum, tiny_line
 from workbench.problems.crews import phases
 from workbench.problems.crews.instance import Windows
 from workbench.problems.crews.schedule import balance_of
