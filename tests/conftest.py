@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 from tests.fork_server import TIMEOUT, ForkServer
+from workbench.advice import IN_A_COMMAND
 from workbench.search.first_use import always_compile
 
 matplotlib.use("agg")
@@ -69,3 +70,9 @@ def close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture
+def with_flags(monkeypatch):
+    """Word advice as the command does, so that a test can follow its flags."""
+    monkeypatch.setenv(IN_A_COMMAND, "1")

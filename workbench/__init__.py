@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from workbench.lines import Assignment, Balance, Line, check
     from workbench.lines.bounds import bounds
     from workbench.lines.declarations import Layout
+    from workbench.lines.genes import Choices, Permutation
     from workbench.plots import plot
     from workbench.problems import combine_models
     from workbench.search.blocks import crossover, decoder, mutate, priorities
@@ -28,10 +29,12 @@ __version__ = "0.2.0"
 __all__ = [
     "Assignment",
     "Balance",
+    "Choices",
     "InputError",
     "InputWarning",
     "Layout",
     "Line",
+    "Permutation",
     "Result",
     "WorkbenchError",
     "analyse",
@@ -59,6 +62,7 @@ _HOMES = {
     "lines": ("Assignment", "Balance", "Line", "check"),
     "lines.bounds": ("bounds",),
     "lines.declarations": ("Layout",),
+    "lines.genes": ("Choices", "Permutation"),
     "plots": ("plot",),
     "problems": ("combine_models",),
     "search.blocks": ("crossover", "decoder", "mutate", "priorities"),

@@ -1,8 +1,10 @@
 """The errors and warnings that users are meant to see, and their common wording."""
 
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 from workbench.advice import for_the_caller
 
@@ -47,6 +49,15 @@ def refuse_unknown(kind: str, names: Iterable[object], valid: Iterable[str]) -> 
     for name in names:
         if name not in choices:
             raise unknown(kind, name, choices)
+
+
+def cause_of(error: BaseException) -> str:
+    """Describe an error in a user's code, with the place where it was raised."""
+    text = f"{type(error).__name__}: {str(error)[:500]}"
+    if isinstance(error, SyntaxError):  # It names its own place.
+        return text
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{text} ({Path(place.filename).name}, line {place.lineno})"
 
 
 @contextmanager

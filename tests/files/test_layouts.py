@@ -73,6 +73,7 @@ def advice(source, **options):
     return str(refusal.value)
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_advice_works_when_it_is_followed(saved):
     columns = advice("headerless_tasks.txt").split("--columns ")[1]
     assert read("headerless_tasks.txt", columns=columns) == ((4, 15.5, 0), "")
@@ -96,6 +97,7 @@ def test_a_layout_that_we_do_not_read_is_called_that_with_an_example_that_we_do(
     assert read(saved(message.split(":\n")[1]))[0] == (3, 13, 3)
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_times_with_units_are_converted_or_questioned(cli, saved):
     day = shlex.split("--demand 60 --available-time 8:00:00 --json")
     found = cli("solve", CASES / "minutes.csv", *day)
@@ -111,6 +113,7 @@ def test_times_with_units_are_converted_or_questioned(cli, saved):
     assert "mixes units" in advice(saved("Task,Time,Pred\nA,2min,\nB,30,A"))
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_arcs_are_added_to_a_file_of_any_format(saved):
     assert read(saved("4\n4\n3\n6\n2\n1,3\n-1,-1"), arcs="arcs.csv")[0] == (4, 15, 4)
     assert "--sheet is for tables" in read(saved("2\n4\n3\n1,2"), sheet="Tasks")[1]

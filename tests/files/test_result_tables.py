@@ -77,6 +77,7 @@ def test_two_header_rows_give_the_mean_unless_another_measure_is_named(tmp_path)
         assert wb.compare(source).mean_rpd == wb.compare(path).mean_rpd
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_measures_without_a_known_mean_are_asked_for(written):
     path = written("Caso,AG,,RS,\n,Mejor,Peor,Mejor,Peor\np1,4,6,5,9\np2,7,8,9,9\n")
     with pytest.raises(wb.InputError, match='--response "Mejor"'):
@@ -188,6 +189,7 @@ def test_a_slip_in_a_label_gives_a_warning():
     assert not [note for note in analysis.notes if "runs are missing" in note]
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_one_of_several_sheets_is_not_taken_in_silence(tmp_path):
     book = openpyxl.Workbook()
     for sheet in (book.active, book.create_sheet("large")):
@@ -230,6 +232,7 @@ def test_a_column_that_numbers_the_rows_is_no_algorithm(written, header, names):
     assert found.solved == {"GA": 5, "SA": 5}
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_a_graph_at_two_cycle_times_is_two_instances_in_a_long_table(written):
     rows = [
         f"g{graph},{cycle},{name},{100 // cycle + graph + (name == 'SA')}"
@@ -253,6 +256,7 @@ def test_ditto_marks_an_optimum_and_a_closing_row_of_times(written):
     assert "The reference is 'm*'" in found.read[0]
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_two_measures_of_unknown_names_are_not_ranked_together(written):
     path = written("Problem,GA m,GA LE,SA m,SA LE\na,5,92,6,81\nb,7,95,8,88\nc,4,90,4,90\n")
     with pytest.raises(wb.InputError, match='--response "m"'):
@@ -260,6 +264,7 @@ def test_two_measures_of_unknown_names_are_not_ranked_together(written):
     assert wb.compare(path, response="LE", maximise=True).solved == {"GA": 3, "SA": 3}
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_what_would_win_by_mistake_is_warned_of(written):
     with pytest.warns(wb.InputWarning, match="-1 in 1 cell counts as a result"):
         wb.compare(written("instance,GA,MIP\na,5,5\nb,7,-1\nc,9,8\n"))

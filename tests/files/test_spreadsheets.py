@@ -161,6 +161,7 @@ def test_a_task_that_lacks_its_time_is_no_unused_row(tmp_path, rows):
         wb.read(tmp_path / "form.csv")
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_pasted_text_is_refused_for_its_true_cause():
     with pytest.raises(wb.InputError, match="single spaces part the cells"):
         wb.read(CASES / "pasted_single_spaces.txt")

@@ -161,6 +161,7 @@ def test_clock_cells_of_a_workbook(read):
     ],
     ids=range(20),
 )
+@pytest.mark.usefixtures("with_flags")
 def test_doubtful_tables_are_refused_with_file_row_and_fix(read, content, message):
     with pytest.raises(wb.InputError, match=f"tasks.dat: .*{message}"):
         read(content)

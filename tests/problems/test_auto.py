@@ -18,7 +18,7 @@ from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.beam_runs import BeamRuns
 from workbench.problems.serial.direction import Direction
 from workbench.problems.skilled import arrays as skilled
-from workbench.problems.skilled.auto.a_star import Prover
+from workbench.problems.skilled.auto.a_star import AStar
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
 from workbench.resources import shipped
@@ -168,7 +168,7 @@ def test_the_station_graph_finds_the_optimum_from_a_dear_line(seed):
     )
     incumbent.score = Fraction(10**9 if best == inf else best * 6) / 5
     incumbent.cost = ceil(incumbent.score / coefficients.unit)
-    Prover(arrays, incumbent).run()
+    AStar(arrays, incumbent).run()
     if best == inf:
         assert incumbent.solution is None
     else:

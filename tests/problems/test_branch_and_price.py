@@ -25,13 +25,13 @@ from workbench.search.exact.incumbent import Incumbent
 
 
 def new_tree(line, patience=None):
-    """Return a tree beside a line so dear that it hides no false bound."""
-    arrays, duals = arrays_of(line)
+    """Return a tree beside a balance so costly that it hides no false bound."""
+    arrays, coefficients = arrays_of(line)
     search = Search("auto", seconds=60)
-    incumbent = Incumbent(line, search, partial(balance_of, line), duals)
-    incumbent.pricing(*best_of_rules(line, search))
+    incumbent = Incumbent(line, search, partial(balance_of, line), coefficients)
+    incumbent.offer(*best_of_rules(line, search))
     incumbent.score = 2 * incumbent.score + 1
-    incumbent.cost = int(incumbent.score / duals.unit) + 1
+    incumbent.cost = int(incumbent.score / coefficients.unit) + 1
     tree = BranchAndPrice(arrays, Windows(line.graph, instance_of(line)), incumbent)
     looks = count()
     tree._time_left = lambda: int(next(looks) < (patience or 1500))
@@ -122,8 +122,10 @@ def test_rounded_solutions_keep_precedence_where_shares_lie_about_a_half(monkeyp
             assert all(one.station[other] <= one.station[task] for one in rounded)
 
 
-def test_cpsat_waits_while_the_tree_grows(monkeypatch):
-    monkeypatch.setattr(phases, "_WAITS_ABOVE", 0)
+@pytest.mark.parametrize("waits_above", [0, 1000])
+def test_cpsat_waits_while_the_tree_grows(monkeypatch, waits_above):
+    """Where it is not told to wait, the spy must see it start beside open nodes."""
+    monkeypatch.setattr(phases, "_WAITS_ABOVE", waits_above)
     monkeypatch.setattr(phases, "_HEURISTIC_SECONDS", 0.01)
     unbranched = []
     open_nodes = BranchAndPrice.open_nodes
@@ -135,7 +137,7 @@ def test_cpsat_waits_while_the_tree_grows(monkeypatch):
     monkeypatch.setattr(BranchAndPrice, "open_nodes", spy)
     line = wb.generate("multi-manned", 30, 0.5, 1)
     assert wb.solve(line, seconds=60).status == "optimal"
-    assert set(unbranched) == {0}
+    assert any(unbranched) == bool(waits_above)
 
 
 def test_on_smaller_lines_the_tree_grows_beside_cpsat(monkeypatch):
@@ -242,7 +244,7 @@ def test_an_interrupt_ends_the_pricing_and_proves_nothing_from_it(monkeypatch):
         marked.append(loads.any())
 
     monkeypatch.setattr(
-        "workbench.problems.multi_manned.auto.branch_and_price.master.dual", interrupted
+        "workbench.problems.multi_manned.auto.branch_and_price.master.solve_pricing", interrupted
     )
     solution = master.solve(master.widest, np.inf, lambda: len(marked) < 100)
     assert marked

@@ -99,6 +99,7 @@ def test_case_03_labels_that_repeat_across_sizes(cli, factors):
     assert not [note for note in found["notes"] if "repeat" in note]
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_case_04_two_metrics_in_one_column(cli):
     path = CASES / "04-two-metrics.csv"
     with pytest.warns(wb.InputWarning, match="differ in 'metric'.*--where \"metric=gap\""):

@@ -93,6 +93,7 @@ def test_all_ties_and_one_instance():
     assert "no test" in repr(wb.compare(pd.DataFrame({"A": [3], "B": [4]})))
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_a_long_table_is_not_mistaken_for_a_wide_one():
     with pytest.raises(wb.InputError, match="--algorithm and --response"):
         wb.compare(long(pd.read_csv(WIDE)).assign(seconds=1.5))

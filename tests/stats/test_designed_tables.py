@@ -102,6 +102,7 @@ def test_an_export_of_optunas_trials_by_following_the_advice(cli, tmp_path):
     assert found["importance"][-1] == {"factor": "params_idle", "importance %": pytest.approx(0)}
 
 
+@pytest.mark.usefixtures("with_flags")
 def test_a_factorial_with_centre_points_gets_its_curvature_test():
     path = CASES.with_name("tables") / "centre_points.csv"
     anova = wb.analyse(path, "y", "A,B").anova.set_index("term")

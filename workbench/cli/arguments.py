@@ -87,7 +87,7 @@ def build_parser() -> ArgumentParser:
     add.add_argument("path", type=Path)
 
     init = command("init", "workspace:init", "start a study of your own solver or problem")
-    init.add_argument("--template", choices=["solver", "problem"], default="solver")
+    init.add_argument("--template", choices=["solver", "problem", "workers"], default="solver")
     init.add_argument("folder", type=Path, metavar="DIR")
     lab = command("lab", "workspace:lab", "open the lessons in JupyterLab")
     lab.add_argument("folder", type=Path, metavar="DIR", nargs="?", default=Path("workbench-lab"))

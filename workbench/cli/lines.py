@@ -11,7 +11,8 @@ from workbench.cli.output import print_json
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.reading import Reading, read_options, understand
 from workbench.files.writing import line_text, refuse_balance_ending
-from workbench.lines import Assignment, bound_details, lower_bound
+from workbench.lines import Assignment, Balance, bound_details, lower_bound
+from workbench.lines.members import call
 from workbench.markup import facts_text
 from workbench.markup import show as shown
 from workbench.problems import problem_named
@@ -98,13 +99,12 @@ def show(options: Namespace) -> None:
     bounds = {}
     with suppress(InputError):  # Without a cycle time there are none.
         bounds = bound_details(line)
+    about = call(line, "summary") | about
     if options.json:
-        print_json(
-            {**line.summary(), **about, "format": kind, "columns": columns, "bounds": bounds}
-        )
+        print_json({**about, "format": kind, "columns": columns, "bounds": bounds})
         return
     facts = {"format": kind, **{f"{role} column": name for role, name in columns.items()}}
-    facts |= {name.replace("_", " "): value for name, value in (line.summary() | about).items()}
+    facts |= {name.replace("_", " "): value for name, value in about.items()}
     print(facts_text(facts | {f"bound ({name})": value for name, value in bounds.items()}))
 
 
@@ -137,13 +137,17 @@ def _read(options: Namespace, settings: dict[str, Any]) -> Reading:
 
 def describe(result: solvers.Result) -> str:
     rows = [repr(result), ""]
-    for station, items in result.balance.by_station().items() if result.balance else ():
-        workers = sorted({item.worker for item in items})
-        for worker in workers:
+    balance = result.balance or Balance(())
+    stations = balance.by_station()
+    for station in range(1, balance.stations + 1):
+        items = stations.get(station, [])
+        if not items:
+            rows.append(f"station {station}: idle")
+        for worker in sorted({item.worker for item in items}):
             own = [item for item in items if item.worker == worker]
             name = f"station {station}"
-            if result.workers != result.stations or worker != 1:
-                name += f", worker {worker}"
+            if balance.names_its_workers:
+                name += f", {call(result.line, 'worker_name', worker)}"
             rows.append(f"{name}: {', '.join(map(_assignment_text, own))}")
     return "\n".join(rows).rstrip()
 

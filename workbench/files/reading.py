@@ -12,6 +12,7 @@ from workbench.errors import InputError, InputWarning, naming, refuse_unknown
 from workbench.files.benchmarks.datasets import locate
 from workbench.files.benchmarks.formats import is_alb, is_in2, parse_alb, parse_in2
 from workbench.files.completing import complete, completing_options
+from workbench.files.own_format import OWN_FORMAT, own_data
 from workbench.files.sheets.grid import Sheet, frame_sheet, is_workbook, read_sheets
 from workbench.files.sheets.text import decode, read_bytes
 from workbench.files.sheets.units import SECONDS
@@ -101,7 +102,7 @@ def understand(
     path = locate(source) if isinstance(source, str | Path) else None
     with naming(path):
         content = read_bytes(path) if path else source
-        form, data = _structured(content, encoding, kind)
+        form, data = _structured(content, encoding, kind, path)
         if kind is None and form == "JSON" and "problem" in data:
             kind = stated_problem(data["problem"])
     refuse_unknown("option", fields, read_options(kind))
@@ -168,14 +169,25 @@ def is_json(text: str) -> bool:
     return bool(re.match(r"\s*(\{|\[\s*[{\[\]])", text) or re.search(r'"tasks"\s?:', text))
 
 
-def _structured(content: Any, encoding: str | None, kind: type[Line] | None) -> tuple[str, Any]:
+def _structured(
+    content: Any, encoding: str | None, kind: type[Line] | None, path: Path | None
+) -> tuple[str, Any]:
     """Return the format, and the data unless it is a table."""
+    try:
+        if data := own_data(kind, content, encoding):
+            return OWN_FORMAT, data
+    except InputError as error:
+        if not _is_in_a_usual_format(decode(content, encoding, quiet=True), path):
+            raise
+        if not is_json(decode(content, encoding, quiet=True)):
+            warnings.warn(f"{error}; it is read in the usual way", InputWarning, stacklevel=4)
     if isinstance(content, bytes) and not is_workbook(content):
         text = decode(content, encoding, quiet=True)
         if is_json(text):
             content = parse_json(decode(content, encoding))
         elif is_alb(text):
-            return "alb", parse_alb(text, kind.layout.alb_sections if kind else {})
+            owner = kind or Line
+            return "alb", parse_alb(text, owner.layout.alb_sections, owner.task_fields)
         elif is_in2(text):
             return "IN2", parse_in2(text)
         elif is_dot(text):
@@ -189,6 +201,12 @@ def _structured(content: Any, encoding: str | None, kind: type[Line] | None) -> 
     if not isinstance(content, Mapping):
         raise InputError('a JSON line is one object, with its tasks under "tasks"')
     return "JSON", {"tasks": None, **content}
+
+
+def _is_in_a_usual_format(text: str, path: Path | None) -> bool:
+    """A broken file in the problem's own format must not pass for IN2, or for a bare table."""
+    is_a_table = path is None or path.suffix.lower() in (".csv", ".tsv")
+    return is_json(text) or is_alb(text) or is_a_table
 
 
 def parse_json(text: str) -> Any:

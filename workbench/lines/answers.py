@@ -9,6 +9,7 @@ from typing import Any
 from workbench.errors import InputError, listing, refuse_unknown
 from workbench.lines.balance import Assignment, Balance
 from workbench.lines.line import Line
+from workbench.lines.members import call
 from workbench.lines.quantities import Number, from_millionths, millionths
 
 
@@ -37,7 +38,7 @@ def as_balance(line: Line, answer: Any) -> Balance:
     index = line.graph.index
     if strangers := [task for tasks in answer for task in tasks if str(task) not in index]:
         raise InputError(f"unknown task in the balance: {listing(strangers)}")
-    return line.arrange([[index[str(task)] for task in tasks] for tasks in answer])
+    return call(line, "arrange", [[index[str(task)] for task in tasks] for tasks in answer])
 
 
 def _from_a_mapping(line: Line, answer: Mapping[Any, Any]) -> Any:
@@ -57,20 +58,21 @@ def _from_records(line: Line, records: Sequence[Mapping[str, Any]]) -> Balance:
     if "start" in given or sorted(tasks) != sorted(line.graph.ids):
         return Balance(tuple(items))
     is_plain = all((item.worker, item.helper) == (1, False) for item in items)
+    is_plain &= not line.allows_idle_stations  # There a station's number can decide its times.
     if not is_plain or not given <= set(Assignment._fields):
         return _as_early_as_possible(line, items)
     numbers = sorted({item.station for item in items})
     stations: dict[int, list[int]] = {number: [] for number in numbers}
     for item in items:
         stations[item.station].append(line.graph.index[item.task])
-    arranged = line.arrange(list(stations.values())).assignments
+    arranged = call(line, "arrange", list(stations.values())).assignments
     return Balance(tuple(item._replace(station=numbers[item.station - 1]) for item in arranged))
 
 
 def _as_early_as_possible(line: Line, items: list[Assignment]) -> Balance:
     try:
-        lengths = list(map(millionths, line.durations(Balance(tuple(items)))))
-    except IndexError:  # A crew is too large to have times, as the rules will say.
+        lengths = list(map(millionths, call(line, "durations", Balance(tuple(items)))))
+    except (IndexError, TypeError, InputError):  # Someone has no time for a task; see the rules.
         return Balance(tuple(items))
     graph = line.graph
     place = {graph.index[item.task]: position for position, item in enumerate(items)}

@@ -32,6 +32,17 @@ class Balance:
     def stations(self) -> int:
         return max((item.station for item in self.assignments), default=0)
 
+    @property
+    def idle_stations(self) -> list[int]:
+        """The stations without a task that come before the last one with a task."""
+        used = {item.station for item in self.assignments}
+        return [number for number in range(1, self.stations) if number not in used]
+
+    @property
+    def names_its_workers(self) -> bool:
+        """Whether it says more of its workers than that each station has one."""
+        return any(item.worker != 1 for item in self.assignments)
+
     def by_station(self) -> dict[int, list[Assignment]]:
         """Group the assignments by station, each group in order of start."""
         stations = defaultdict(list)

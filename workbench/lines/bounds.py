@@ -7,13 +7,14 @@ from fractions import Fraction
 from workbench.lines.checker import refuse_other_than_line
 from workbench.lines.inheritance import NotInheritedWarning
 from workbench.lines.line import Line, once_a_line
+from workbench.lines.members import call
 from workbench.lines.quantities import Number, as_fraction, ceiling, millionths
 
 
 @once_a_line
 def lower_bound(line: Line) -> Fraction:
     """Return a score that no balance of the line can beat. Scores are never negative."""
-    return max(map(as_fraction, line.bounds().values()), default=Fraction(0))
+    return max(map(as_fraction, call(line, "bounds").values()), default=Fraction(0))
 
 
 def bounds(line: Line) -> dict[str, Number]:
@@ -37,7 +38,8 @@ def bounds(line: Line) -> dict[str, Number]:
     """
     refuse_other_than_line(line, "bounds")
     warn_of_lost_members(type(line))
-    return {name: line.objective_of(as_fraction(score)) for name, score in line.bounds().items()}
+    scores = call(line, "bounds")
+    return {name: line.objective_of(as_fraction(score)) for name, score in scores.items()}
 
 
 def warn_of_lost_members(kind: type[Line], solver: str = "") -> None:

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from workbench.errors import InputError, listing
 from workbench.lines.answers import as_balance
 from workbench.lines.balance import Balance, BalanceLike
+from workbench.lines.graph import MAX_TASKS
 from workbench.lines.line import Line
+from workbench.lines.members import call
 
 
 def check(line: Line, balance: BalanceLike) -> list[str]:
@@ -42,10 +44,7 @@ def violations(line: Line, balance: Balance) -> list[str]:
     # A problem's rules look tasks and stations up, so these must hold first.
     if faults := list(_is_complete(line, balance)):
         return faults
-    found = line.rules(balance)
-    if found is None or isinstance(found, str | bool):
-        raise InputError(f"{type(line).__name__}.rules must yield or list faults, not {found!r}")
-    return list(found)
+    return list(call(line, "rules", balance))
 
 
 def refuse_other_than_line(line: object, caller: str) -> None:
@@ -63,5 +62,11 @@ def _is_complete(line: Line, balance: Balance) -> Iterator[str]:
     if strangers := [task for task in counts if task not in line.graph.index]:
         yield f"not in the line: task {listing(strangers)}"
     stations = sorted({item.station for item in balance.assignments})
-    if stations != list(range(1, len(stations) + 1)):
+    if stations and (stations[0] < 1 or stations[-1] > MAX_TASKS):
         yield f"stations must count from 1 without gaps, not {listing(stations)}"
+    elif len(stations) < max(stations, default=0) and not line.allows_idle_stations:
+        gap = f"station {listing(balance.idle_stations)} has no task"
+        advice = (
+            "" if line._is_built_in else ", unless the problem sets allows_idle_stations = True"
+        )
+        yield f"{gap}, and stations must count from 1 without gaps{advice}"

@@ -35,7 +35,8 @@ class Layout(NamedTuple):
     implied_by: Literal["max_workers", "worker table", "model columns"] | None = None
     #: The options that derive missing fields from task times, and their values, the usual first.
     conventions: Mapping[str, tuple[str, ...]] = {}
-    #: The field that each further section of an `.alb` file fills, with its rows of numbers.
+    #: The field that each further section of an `.alb` file fills. A field of the line gets the
+    #: section's rows. For a field of a task, each row begins with the task's number.
     alb_sections: Mapping[str, str] = {}
 
 

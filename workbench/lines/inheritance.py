@@ -15,11 +15,11 @@ INHERITED = ("bounds", "solvers", "compiled_decoder")
 _HARMLESS = {
     *INHERITED,
     # These build lines and balances, which the checker then judges.
-    *("problem", "layout", "recipe", "from_times", "validate"),
-    *("decode", "order_score", "arrange"),
+    *("problem", "layout", "recipe", "from_text", "from_times", "validate"),
+    *("genes", "decode", "order_score", "compiled_score", "guide", "arrange"),
     # These only show them.
-    *("summary", "picture", "timetables", "legs", "_row_name", "_task_label"),
-    *("_repr_html_", "_not_inherited"),
+    *("summary", "picture", "timetables", "legs", "worker_name", "_task_label"),
+    *("_repr_html_", "_not_inherited", "_clashes", "_is_built_in"),
 }
 #: These only measure a balance, unless the problem's own rules or score call them.
 _MEASURING = ("cost_parts", "loads")
@@ -71,7 +71,8 @@ def _is_called_by_our_problem(name: str, parent: type) -> bool:
     if not parent.__module__.startswith("workbench."):
         return True
     members = (member for own in parent.__mro__ for member in vars(own).values())
-    return any(name in member.__code__.co_names for member in members if isfunction(member))
+    codes = (member.__code__ for member in members if isfunction(member))
+    return any(name in (*code.co_names, *code.co_consts) for code in codes)
 
 
 def withdraw_unsafe_members(kind: type, base: type) -> NotInherited | None:

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 from workbench.errors import InputError, listing
 from workbench.lines.balance import Assignment, Balance, BalanceLike, back_to_back
 from workbench.lines.declarations import GENERAL_SOLVERS, Conventions, Layout, Solver
+from workbench.lines.genes import Gene
 from workbench.lines.graph import Graph
 from workbench.lines.inheritance import NotInherited, changed_members, withdraw_unsafe_members
+from workbench.lines.members import call, find_clashes
 from workbench.lines.quantities import Number, amount, from_millionths, millionths, plain
 from workbench.markup import facts_html
 
@@ -57,7 +59,11 @@ class Line:
     picture: ClassVar[str] = "gantt"
     #: Whether the workers of a station take turns, and do not work side by side.
     works_in_turn: ClassVar[bool] = False
+    #: Whether a station may be left without a task, although later ones have some.
+    allows_idle_stations: ClassVar[bool] = False
     _not_inherited: ClassVar[NotInherited | None] = None
+    _clashes: ClassVar[frozenset[str]] = frozenset()
+    _is_built_in: ClassVar[bool] = False
 
     graph: Graph
     cycle_time: Number | None = None
@@ -65,6 +71,8 @@ class Line:
 
     def __init_subclass__(cls) -> None:
         own = vars(cls)
+        cls._is_built_in = cls.__module__.startswith("workbench.")
+        cls._clashes = frozenset() if cls._is_built_in else find_clashes(cls)
         named = next(parent for parent in cls.__mro__[1:] if "problem" in vars(parent))
         has_own_meaning = bool(changed_members(cls, named))
         cls._not_inherited = withdraw_unsafe_members(cls, Line) or cls._not_inherited
@@ -86,8 +94,8 @@ class Line:
             self._store("cycle_time", amount(self.cycle_time, "cycle_time"))
             if not self.cycle_time:
                 raise InputError("cycle_time must be above 0")
-        self.validate()
-        if sum(self.ticks(self._all_times())) > _MAX_TICKS:
+        call(self, "validate")
+        if sum(call(self, "ticks", self._all_times())) > _MAX_TICKS:
             raise InputError("the task times have too many digits; round them")
         if self.cycle_time is not None:
             pairs = zip(self.graph.ids, self._shortest_times(), strict=True)
@@ -102,12 +110,32 @@ class Line:
         """Return what is to be minimised, for a valid balance."""
         raise self._undefined("score(balance), which returns what is to be minimised")
 
-    def decode(self, order: "np.ndarray") -> BalanceLike:
-        """Build a valid balance from an array of task positions; earlier means more urgent."""
+    def guide(self, balance: Balance) -> float | None:
+        """Return a finer value than the score for searches to follow, if the score is flat."""
+        return None
+
+    def genes(self) -> dict[str, Gene]:
+        """Return what a solution has beside its order of the tasks, by name."""
+        return {}
+
+    def decode(self, order: "np.ndarray", *genes: "np.ndarray") -> BalanceLike | None:
+        """Build a valid balance from an array of task positions; earlier means more urgent.
+
+        Each of `genes()` is a further parameter of that name. None says that there is no balance.
+        """
         raise self._undefined("decode(order), which builds a balance from an order of the tasks")
 
-    def order_score(self, order: "np.ndarray") -> float | None:
-        """Return the score of `decode(order)`, if there is a quicker way than building it."""
+    def order_score(
+        self, order: "np.ndarray", *genes: "np.ndarray"
+    ) -> float | tuple[float, float] | None:
+        """Return the score of `decode`'s balance, or its score and guide, without building it."""
+        return None
+
+    def compiled_score(self) -> tuple[Callable[..., Any], tuple[object, ...]] | None:
+        """Return a numba function and its data, to be called as `function(order, *genes, *data)`.
+
+        It does the work of `order_score`, and the searches are compiled together with it.
+        """
         return None
 
     def bounds(self) -> dict[str, Number | Fraction]:
@@ -131,25 +159,37 @@ class Line:
 
     def arrange(self, stations: Sequence[Sequence[int]]) -> Balance:
         """Turn each station's tasks, by position, into a balance with one worker a station."""
-        return back_to_back(self.graph, stations, [(time,) for time in self.task_times])
+        balance = back_to_back(self.graph, stations, [(time,) for time in self.task_times])
+        if not self.allows_idle_stations:
+            return balance
+        used = [number for number, tasks in enumerate(stations, 1) if len(tasks)]
+        items = balance.assignments
+        return Balance(tuple(item._replace(station=used[item.station - 1]) for item in items))
 
     def loads(self, balance: Balance) -> dict[str, dict[tuple[int, int | str], int]]:
         """Return the millionths of work by model ("" without models) and by (station, worker)."""
         loads: dict[tuple[int, int | str], int] = defaultdict(int)
-        for item, length in zip(balance.assignments, self.durations(balance), strict=True):
+        lengths = call(self, "durations", balance)
+        for item, length in zip(balance.assignments, lengths, strict=True):
             loads[item.station, item.worker] += millionths(length)
         return {"": loads}
 
     def timetables(self, balance: Balance) -> dict[tuple[int, str], list[Bar]]:
         """Return the rows of the Gantt chart, by station and by what else names a row."""
-        station_workers = {(item.station, item.worker) for item in balance.assignments}
-        is_shared = len(station_workers) > balance.stations
-        pairs = zip(balance.assignments, self.durations(balance), strict=True)
-        rows: dict[tuple[int, str], list[Bar]] = {}
+        pairs = zip(balance.assignments, call(self, "durations", balance), strict=True)
+        has_names = balance.names_its_workers
+        rows: dict[tuple[int, str], list[Bar]] = {
+            (station, "idle"): [] for station in balance.idle_stations
+        }
         for item, length in sorted(pairs, key=lambda pair: (*pair[0][1:4], pair[1])):
-            row = rows.setdefault((item.station, self._row_name(item, is_shared)), [])
+            name = call(self, "worker_name", item.worker) if has_names else ""
+            row = rows.setdefault((item.station, name), [])
             row.append(Bar(item.start, length, self._task_label(item)))
-        return rows
+        return dict(sorted(rows.items(), key=lambda row: row[0][0]))
+
+    def worker_name(self, worker: int | str) -> str:
+        """Return what charts and text call a worker: "worker 3", or a name as it stands."""
+        return worker if isinstance(worker, str) and not worker.isdigit() else f"worker {worker}"
 
     def legs(self, balance: Balance) -> dict[str, list[Assignment]]:
         """Return the straight stretches of the conveyor by name, each with its assignments."""
@@ -161,6 +201,11 @@ class Line:
         from workbench.recipes import RECIPES
 
         return RECIPES["simple"](tasks, order_strength, seed)
+
+    @classmethod
+    def from_text(cls, text: str) -> dict[str, Any] | None:
+        """Turn a file in the problem's own format into the JSON line format; None if it is not."""
+        return None
 
     @classmethod
     def from_times(cls, data: dict[str, Any], conventions: Conventions) -> dict[str, Any]:
@@ -241,13 +286,12 @@ class Line:
         }
 
     def __repr__(self) -> str:
-        return f"<{self.problem} line of {len(self.graph)} tasks, cycle time {self.cycle_time}>"
+        cycle = f", cycle time {self.cycle_time}" if "cycle_time" in self.line_fields else ""
+        return f"<{self.problem} line of {len(self.graph)} tasks{cycle}>"
 
     def _repr_html_(self) -> str:
-        return facts_html({key.replace("_", " "): value for key, value in self.summary().items()})
-
-    def _row_name(self, item: Assignment, is_shared: bool) -> str:
-        return f"worker {item.worker}" if is_shared else ""
+        facts = call(self, "summary")
+        return facts_html({key.replace("_", " "): value for key, value in facts.items()})
 
     def _task_label(self, item: Assignment) -> str:
         return item.task
@@ -256,7 +300,7 @@ class Line:
         return InputError(f"the problem {type(self).__name__} must define {what}")
 
     def _all_times(self) -> Iterable[Number]:
-        return self.task_times
+        return call(self, "task_times")
 
     def _shortest_times(self) -> Iterable[Number]:
         return self.task_times

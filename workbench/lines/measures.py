@@ -7,6 +7,7 @@ from statistics import fmean
 
 from workbench.lines.balance import Balance
 from workbench.lines.line import Line
+from workbench.lines.members import call
 from workbench.lines.quantities import (
     MILLION,
     Number,
@@ -43,7 +44,7 @@ class Measures:
 
 def durations(line: Line, balance: Balance) -> list[int]:
     """Return the millionths that each assignment takes, given its crew or its helper."""
-    return [millionths(length) for length in line.durations(balance)]
+    return [millionths(length) for length in call(line, "durations", balance)]
 
 
 def last_end(line: Line, balance: Balance) -> int:
@@ -58,22 +59,24 @@ def measure(line: Line, balance: Balance) -> Measures:
     stations = balance.stations
     workers = len({(item.station, item.worker) for item in items})
     cycle = last_end(line, balance) if line.cycle_time is None else millionths(line.cycle_time)
-    loads = {model: list(held.values()) for model, held in line.loads(balance).items()}
+    idle_loads = [0] * len(balance.idle_stations) if line.allows_idle_stations else []
+    by_model = call(line, "loads", balance)
+    loads = {model: [*held.values(), *idle_loads] for model, held in by_model.items()}
     efficiency = {
         model: 100 * sum(values) / (len(values) * cycle) if cycle else 100.0
         for model, values in loads.items()
     }
     idle = sum(len(values) * cycle - sum(values) for values in loads.values())
-    parts = {name: as_fraction(part) for name, part in line.cost_parts(balance).items()}
+    parts = {name: as_fraction(part) for name, part in call(line, "cost_parts", balance).items()}
     return Measures(
-        score=as_fraction(line.score(balance)),
+        score=as_fraction(call(line, "score", balance)),
         cycle_time=from_millionths(cycle),
         stations=stations,
         workers=workers,
         helpers=sum(item.helper for item in items),
         efficiency=fmean(efficiency.values()),
         smoothness=fmean(map(_smoothness, loads.values())),
-        space_utilisation=100 * stations / workers,
+        space_utilisation=100 * stations / (workers + len(idle_loads)),
         cost=plain(sum(parts.values(), Fraction())) if parts else None,
         cost_parts={name: plain(value) for name, value in parts.items()},
         model_efficiency={} if list(efficiency) == [""] else efficiency,

@@ -7,6 +7,7 @@ from typing import Any
 
 from workbench.lines.balance import Assignment, Balance
 from workbench.lines.line import Line
+from workbench.lines.members import call
 from workbench.lines.quantities import from_millionths, millionths
 
 Spans = dict[str, tuple[int, int]]
@@ -33,7 +34,7 @@ def timing(
     `place` orders assignments along the conveyor, and `doer` says who does one at its station.
     """
     spans = {}
-    for item, length in zip(balance.assignments, line.durations(balance), strict=True):
+    for item, length in zip(balance.assignments, call(line, "durations", balance), strict=True):
         start = millionths(item.start)
         spans[item.task] = start, start + millionths(length)
     yield from _no_overlap(balance, spans, doer)
@@ -42,8 +43,9 @@ def timing(
 
 
 def within_cycle(line: Line, balance: Balance, spans: Spans) -> Iterator[str]:
-    # Where the stations are given, the cycle is as long as it needs to be.
-    cycle = None if getattr(line, "stations", None) else millionths(line.cycle)
+    # Where the cycle time is what is sought, it is as long as it needs to be.
+    is_open = line.cycle_time is None and "cycle_time" not in line.line_fields
+    cycle = None if is_open or getattr(line, "stations", None) else millionths(line.cycle)
     for task, station, *_ in balance.assignments:
         start, end = spans[task]
         if start < 0:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from workbench.errors import InputError
 from workbench.lines import Balance, Measures
 from workbench.lines.line import Bar
+from workbench.lines.members import call
 from workbench.lines.quantities import MILLION
 from workbench.markup import show
 from workbench.plots.style import GREY, INK, PALE, axes, colour, literal, styled, tint
@@ -41,7 +42,7 @@ def solved(result: Result) -> tuple[Balance, Measures]:
 def gantt(result: Result, ax: Axes | None = None) -> Axes:
     """Draw each worker's tasks, with waiting for another worker told from idle time at the end."""
     balance, measures = solved(result)
-    rows = result.line.timetables(balance)
+    rows = call(result.line, "timetables", balance)
     cycle = measures.cycle_time or 1
     ax = axes(ax, 8.5, min(1.3 + 0.27 * len(rows), 22))
     waits = False
@@ -102,9 +103,12 @@ def loads(result: Result, ax: Axes | None = None) -> Axes:
     balance, measures = solved(result)
     ax = axes(ax, min(11, 4.5 + 0.25 * measures.stations), 3.2)
     bars: dict[str, dict[int, float]] = {}
-    for model, held in result.line.loads(balance).items():
+    staff = {item.station: item.worker for item in balance.assignments}
+    is_shared = measures.workers > len(staff)
+    for model, held in call(result.line, "loads", balance).items():
         for (station, worker), load in sorted(held.items()):
-            bars.setdefault(model or f"worker {worker}", {})[station] = load / MILLION
+            name = call(result.line, "worker_name", worker) if is_shared else ""
+            bars.setdefault(model or name, {})[station] = load / MILLION
     width = 0.8 / len(bars)
     for position, (name, heights) in enumerate(bars.items()):
         centres = np.array(list(heights)) - 0.4 + width * (position + 0.5)
@@ -113,6 +117,9 @@ def loads(result: Result, ax: Axes | None = None) -> Axes:
     cycle = measures.cycle_time
     ax.axhline(cycle, color=INK, linestyle="--", linewidth=1, label=f"cycle time {show(cycle)}")
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
+    if balance.names_its_workers and not is_shared and len(staff) <= _MOST_LABELS // 2:
+        names = [f"{k} · {literal(call(result.line, 'worker_name', w))}" for k, w in staff.items()]
+        ax.set_xticks(list(staff), names, rotation=45, ha="right", rotation_mode="anchor")
     ax.set(xlabel="station", ylabel="work", xlim=(0.4, measures.stations + 0.6))
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from workbench.errors import InputError
+from workbench.lines.members import call
 from workbench.lines.quantities import from_millionths
 from workbench.markup import show
 from workbench.plots.balances import solved
@@ -25,11 +26,11 @@ def floor_plan(result: Result, ax: Axes | None = None) -> Axes:
     stations = measures.stations
     if stations > MOST_STATIONS:
         raise InputError(f"a floor plan has room for {MOST_STATIONS} stations; draw a Gantt chart")
-    legs = result.line.legs(balance)
+    legs = call(result.line, "legs", balance)
     heights = [1.0, -1.0][: len(legs)]
     ax = axes(ax, 2.2 + 0.95 * stations, 1.2 + 1.1 * len(legs))
     _draw_conveyor(ax, stations, list(legs))
-    work = result.line.loads(balance)
+    work = call(result.line, "loads", balance)
     for station in range(1, stations + 1):
         for height, items in zip(heights, legs.values(), strict=True):
             own = sorted((item for item in items if item.station == station), key=lambda i: i.start)

@@ -4,17 +4,20 @@ An order is a permutation of task positions, from 0; earlier means more urgent.
 """
 
 import threading
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.errors import InputError, listing, refuse_unknown
+from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.lines import Balance, Line, lower_bound
 from workbench.lines.checker import refuse_other_than_line
+from workbench.lines.genes import Gene, Permutation
 from workbench.lines.graph import MAX_TASKS
 from workbench.lines.quantities import Number
 from workbench.search.decoding import Decoding
-from workbench.search.kernels import permutations as genes
+from workbench.search.kernels import permutations
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import kernel
 from workbench.search.lookup import find_decoding
@@ -27,27 +30,45 @@ class Decoder:
 
     def __init__(self, decoding: Decoding) -> None:
         self.line: Line = decoding.line
+        #: What a solution has beside its order. Give each to the methods, by its name.
+        self.genes = decoding.encoding.genes
         self._decoding = decoding
         self._lock = threading.Lock()  # Kernels share their scratch space.
 
-    def cost(self, order: ArrayLike) -> Number:
+    def cost(self, order: ArrayLike, *genes: ArrayLike, **named: ArrayLike) -> Number:
         """Return the objective of an order's balance; inf if it has none."""
-        orders = _checked(order, len(self.line.graph), rows=False)
+        chromosomes = self._chromosomes(order, genes, named, rows=False)
         with self._lock:
-            cost = self._decoding.costs(orders)[0]
+            cost = self._decoding.costs(chromosomes)[0]
         return self.line.objective_of(self._decoding.score_of(cost)) if cost < np.inf else np.inf
 
-    def costs(self, orders: ArrayLike) -> np.ndarray:
+    def costs(self, orders: ArrayLike, *genes: ArrayLike, **named: ArrayLike) -> np.ndarray:
         """Return the cost of each row of a table of orders, far quicker than one by one."""
-        checked = _checked(orders, len(self.line.graph), rows=True)
+        chromosomes = self._chromosomes(orders, genes, named, rows=True)
         with self._lock:
-            return self._decoding.objectives(self._decoding.costs(checked))
+            return self._decoding.objectives(self._decoding.costs(chromosomes))
 
-    def balance(self, order: ArrayLike) -> Balance:
+    def balance(self, order: ArrayLike, *genes: ArrayLike, **named: ArrayLike) -> Balance:
         """Return an order's balance, which a solver can return as its answer."""
-        checked = _checked(order, len(self.line.graph), rows=False)[0]
+        chromosome = self._chromosomes(order, genes, named, rows=False)[0]
         with self._lock:
-            return self._decoding.balance(checked)
+            return self._decoding.balance(chromosome)
+
+    def _chromosomes(
+        self, orders: ArrayLike, genes: Sequence[ArrayLike], named: dict[str, ArrayLike], rows: bool
+    ) -> np.ndarray:
+        parts = [_checked(orders, len(self.line.graph), rows)]
+        refuse_unknown("gene", named, self.genes)
+        given = dict(zip(self.genes, genes, strict=False)) | named
+        if not len(given) == len(self.genes) == len(genes) + len(named):
+            wanted = listing(["order", *self.genes])
+            raise InputError(f"a solution of this problem has these, each once: {wanted}")
+        for name, gene in self.genes.items():
+            with naming(name):
+                parts.append(_checked_gene(given[name], gene, rows))
+                if len(parts[-1]) != len(parts[0]):
+                    raise InputError(f"there are {len(parts[-1])} rows for {len(parts[0])} orders")
+        return np.hstack(parts) if self.genes else parts[0]
 
 
 def decoder(line: Line, **options: str) -> Decoder:
@@ -63,7 +84,8 @@ def decoder(line: Line, **options: str) -> Decoder:
     Returns
     -------
     Decoder
-        It has `cost(order)`, `costs(orders)` and `balance(order)`.
+        It has `cost(order)`, `costs(orders)` and `balance(order)`. If the problem has further
+        `genes`, each follows the order, as in `cost(order, workers=...)`.
 
     Examples
     --------
@@ -124,12 +146,12 @@ def crossover(mother: ArrayLike, father: ArrayLike, kind: str, seed: Seed) -> np
     >>> wb.crossover([0, 1, 2, 3, 4, 5], [5, 4, 3, 2, 1, 0], "ox", seed=2).tolist()
     [0, 1, 2, 5, 4, 3]
     """
-    refuse_unknown("crossover", [kind], genes.CROSSOVERS)
+    refuse_unknown("crossover", [kind], permutations.CROSSOVERS)
     first = _checked(mother, None, rows=False)[0]
     second = _checked(father, len(first), rows=False)[0]
     child = np.empty_like(first)
     scratch = np.zeros((3, len(first)), TASK)
-    _cross(genes.CROSSOVERS.index(kind), _state(seed), first, second, child, scratch)
+    _cross(permutations.CROSSOVERS.index(kind), _state(seed), first, second, child, scratch)
     return child.astype(np.int64)
 
 
@@ -155,9 +177,9 @@ def mutate(order: ArrayLike, kind: str, seed: Seed) -> np.ndarray:
     >>> wb.mutate([0, 1, 2, 3, 4], "swap", seed=1).tolist()
     [0, 4, 2, 3, 1]
     """
-    refuse_unknown("mutation", [kind], genes.MUTATIONS)
+    refuse_unknown("mutation", [kind], permutations.MUTATIONS)
     changed = _checked(order, None, rows=False)[0]
-    _mutate(genes.MUTATIONS.index(kind), _state(seed), changed)
+    _mutate(permutations.MUTATIONS.index(kind), _state(seed), changed)
     return changed.astype(np.int64)
 
 
@@ -168,6 +190,18 @@ def _state(seed: Seed) -> np.ndarray:
         raise InputError(
             f"seed must be a whole number or a NumPy generator, not {seed!r}"
         ) from None
+
+
+def _checked_gene(given: ArrayLike, gene: Gene, rows: bool) -> np.ndarray:
+    if isinstance(gene, Permutation):
+        return _checked(given, gene.size, rows)
+    with suppress(ValueError):
+        values = np.asarray(given)
+        has_the_shape = values.ndim == 1 + rows and values.shape[-1] == gene.size
+        if has_the_shape and np.isin(values, np.arange(gene.options)).all():
+            return values.reshape(-1, gene.size).astype(TASK)
+    each = " in each row" if rows else ""
+    raise InputError(f"expected {gene.size} whole numbers from 0 to {gene.options - 1}{each}")
 
 
 def _checked(given: ArrayLike, tasks: int | None, rows: bool) -> np.ndarray:
@@ -186,7 +220,7 @@ def _checked(given: ArrayLike, tasks: int | None, rows: bool) -> np.ndarray:
     orders = np.ascontiguousarray(orders if rows else orders[None], np.int64)
     size = orders.shape[1]
     if size != (tasks or size) or not 1 <= size <= MAX_TASKS:
-        raise InputError(f"an order must have {tasks or f'1 to {MAX_TASKS:,}'} tasks, not {size}")
+        raise InputError(f"an order must have {tasks or f'1 to {MAX_TASKS:,}'} entries, not {size}")
     trusted = np.empty(orders.shape, TASK)
     wrong = _copy_permutations(orders, trusted, np.empty(size, np.int64))
     if wrong >= 0:
@@ -199,7 +233,7 @@ def _checked(given: ArrayLike, tasks: int | None, rows: bool) -> np.ndarray:
 @kernel
 def _copy_permutations(orders: np.ndarray, copies: np.ndarray, last_seen: np.ndarray) -> int:
     """Return the first row that is no permutation, or -1."""
-    genes.fill(last_seen, -1)
+    permutations.fill(last_seen, -1)
     for row in range(len(orders)):
         for position in range(len(last_seen)):
             task = orders[row, position]
@@ -219,9 +253,9 @@ def _cross(
     child: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
-    genes.cross(kind, random, mother, father, child, scratch)
+    permutations.cross(kind, random, mother, father, child, scratch)
 
 
 @kernel
 def _mutate(kind: int, random: np.ndarray, order: np.ndarray) -> None:
-    genes.mutate(kind, random, order)
+    permutations.mutate(kind, random, order)

@@ -3,7 +3,6 @@
 import importlib
 import sys
 import sysconfig
-import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.machinery import PathFinder
@@ -12,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from workbench.errors import InputError, unknown
+from workbench.errors import InputError, cause_of, unknown
 
 #: The source of each module as it was when we imported it.
 _imported: dict[str, bytes] = {}
@@ -29,14 +28,7 @@ def import_object(name: str, folders: Sequence[Path | str], what: str) -> Any:
     try:
         module = _fresh(module_name, path) if path else sys.modules[module_name]
     except Exception as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = (
-            ""
-            if isinstance(error, SyntaxError)
-            else f" ({Path(place.filename).name}, line {place.lineno})"
-        )
-        cause = f"{type(error).__name__}: {error}{where}"
-        raise InputError(f"{what} '{name}' cannot be imported: {cause}") from None
+        raise InputError(f"{what} '{name}' cannot be imported: {cause_of(error)}") from None
     if not hasattr(module, attribute):
         own = [
             key for key, v in vars(module).items() if getattr(v, "__module__", "") == module_name

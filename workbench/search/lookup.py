@@ -8,6 +8,7 @@ from workbench.errors import InputError, listing, unknown
 from workbench.lines import Line
 from workbench.lines.declarations import Solver
 from workbench.lines.line import DEFINED
+from workbench.lines.members import defines
 from workbench.search.budget import NoParameters
 from workbench.settings import Settings
 
@@ -45,16 +46,17 @@ def parameters_of(solver: Solver, values: dict[str, Any]) -> Settings:
 
 def find_decoding(line: Line, **options: Any) -> "Decoding":
     """Return a built-in problem's compiled decoder, or else one that calls the line's `decode`."""
-    decoding = import_module("workbench.search.decoding")
-    has_own_decode = type(line).decode is not Line.decode
-    if line.compiled_decoder and not has_own_decode:
+    has_own_decode = defines(type(line), "decode") or defines(type(line), "genes")
+    if line.compiled_decoder and not has_own_decode and not defines(type(line), "guide"):
         kind = import_module(line.compiled_decoder).CompiledDecoding
-    elif (parent := decoding_parent(type(line))) and not has_own_decode:
+        return kind(line, kind.Options.parse(options, "decoder option"))
+    own = import_module("workbench.search.own_decoding")
+    parents = (kind for kind in type(line).__mro__ if getattr(kind, "_is_built_in", False))
+    parent = next(parents, None) if decoding_parent(type(line)) else None
+    if parent and not has_own_decode:
         plain = parent(**{field.name: getattr(line, field.name) for field in fields(parent)})
-        return decoding.ParentsDecoding(line, find_decoding(plain, **options))
-    else:
-        kind = decoding.OwnDecoding
-    return kind(line, kind.Options.parse(options, "decoder option"))
+        return own.ParentsDecoding(line, find_decoding(plain, **options))
+    return own.OwnDecoding(line, NoParameters.parse(options, "decoder option"))
 
 
 def decoding_parent(kind: type[Line]) -> type[Line] | None:

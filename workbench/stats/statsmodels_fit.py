@@ -26,7 +26,13 @@ def statsmodels_fit(model: Model, anova: pd.DataFrame, ss_type: int) -> Regressi
     terms = [patsy.Term([factors[name] for name in term.factors]) for term in model.terms]
     response = patsy.Term([patsy.LookupFactor(data.response)])
     description = patsy.ModelDesc([response], [patsy.INTERCEPT, *terms])
-    fit = OLS.from_formula(description, frame).fit()
+    values, design = patsy.dmatrices(description, frame, return_type="dataframe")
+    ols = OLS(values, design)
+    # `from_formula` takes only text. It would set these, whose name changed in statsmodels 0.15.
+    ols.data.design_info = ols.data.model_spec = design.design_info
+    ols.data.frame = frame
+    ols.formula = description.describe()
+    fit = ols.fit()
     _warn_of_differences(fit, anova, ss_type)
     return fit
 
@@ -37,7 +43,10 @@ def _factor(model: Model, term: Term) -> patsy.LookupFactor:
         return patsy.LookupFactor(CURVATURE)
     has_a_centre = model.centre and term.name in model.centre.factors
     is_nested = len(term.with_outer) > 1
-    contrast = model.contrast_of(term) if has_a_centre or is_nested else patsy.Sum
+    contrast = patsy.Sum
+    if has_a_centre or is_nested:
+        matrix = model.contrast_of(term)
+        contrast = patsy.ContrastMatrix(matrix, [f"[{k}]" for k in range(matrix.shape[1])])
     return patsy.LookupFactor(term.name, force_categorical=True, contrast=contrast)
 
 

@@ -11,7 +11,7 @@ from workbench.errors import InputError
 #: Members of a class that show, list or read things, and play no part in a run.
 _SHOWING = (
     *("__repr__", "_repr_html_", "_facts", "summary", "to_dict"),
-    *("timetables", "legs", "_row_name", "_task_label", "picture"),
+    *("timetables", "legs", "worker_name", "_task_label", "picture"),
     *("solvers", "layout", "recipe", "from_times"),
 )
 

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -50,14 +51,13 @@ def parse_in2(text: str) -> dict[str, Any]:
     return {"tasks": tasks}
 
 
-def parse_alb(text: str, own_sections: Mapping[str, str]) -> dict[str, Any]:
+def parse_alb(
+    text: str, own_sections: Mapping[str, str], task_fields: Mapping[str, str]
+) -> dict[str, Any]:
     """Read the usual sections, and a problem's own into the fields named. Warn of any others."""
     sections = _sections(text)
-    data: dict[str, Any] = {
-        field: [_numbers(row, name) for row in sections[name]]
-        for name, field in own_sections.items()
-        if name in sections
-    }
+    own_sections = {" ".join(name.lower().split()): key for name, key in own_sections.items()}
+    data: dict[str, Any] = {}
     known = (*_KNOWN, *own_sections, _ARCS, "end")
     if extra := [f"<{name}>" for name in sections if name not in known]:
         warnings.warn(f"not modelled, so ignored: {listing(extra)}", InputWarning, stacklevel=2)
@@ -84,6 +84,12 @@ def parse_alb(text: str, own_sections: Mapping[str, str]) -> dict[str, Any]:
             f"line {stated[0]} announces {stated[1]} tasks, but <task times> lists {len(tasks)}"
         )
     _add_arcs(tasks, sections[_ARCS])
+    task_keys = {name: key for key, held in task_fields.items() for name in (held, key)}
+    for name, field in own_sections.items():
+        if name in sections and field in task_keys:
+            _fill_task_field(tasks, task_keys[field], sections[name], name)
+        elif name in sections:
+            data[field] = _entries(sections[name], name)
     if cycle := _only(sections, "cycle time"):
         data["cycle_time"] = _number(cycle, "cycle time")
     elif stations := _only(sections, "number of stations"):
@@ -91,11 +97,36 @@ def parse_alb(text: str, own_sections: Mapping[str, str]) -> dict[str, Any]:
     return data | {"tasks": tasks}
 
 
-def _numbers(row: Row, section: str) -> list[Number]:
-    number, text = row
+def _entries(rows: list[Row], section: str) -> list[list[Number | str]]:
+    """Read numbers and words. A word in a column of numbers is a mistake, unless it is Inf."""
+    table = [re.split(r"[\s,:;]+", text) for _, text in rows]
+    more_words: Counter[int] = Counter()
+    for words in table:
+        for column, word in enumerate(words):
+            more_words[column] += 1 if word[:1].isalpha() else -1
     return [
-        _number((number, word), f"entry of <{section}>") for word in re.split(r"[\s,:;]+", text)
+        [
+            word
+            if word.lower() == "inf" or (word[:1].isalpha() and more_words[column] >= 0)
+            else _number((number, word), f"entry of <{section}>")
+            for column, word in enumerate(words)
+        ]
+        for (number, _), words in zip(rows, table, strict=True)
     ]
+
+
+def _fill_task_field(tasks: list[dict[str, Any]], key: str, rows: list[Row], section: str) -> None:
+    """A task gets the one value after its number, or a list if any row has several."""
+    waiting = {task["id"]: task for task in tasks}
+    entries = _entries(rows, section)
+    has_lists = any(len(values) > 2 for values in entries)
+    for (number, text), (name, *values) in zip(rows, entries, strict=True):
+        if str(name) not in waiting or not values:
+            raise InputError(
+                f"line {number}: <{section}> needs each task's number once, followed by its "
+                f"value, not '{text[:40]}'"
+            )
+        waiting.pop(str(name))[key] = values if has_lists else values[0]
 
 
 def _rows(text: str) -> list[Row]:

@@ -145,8 +145,8 @@ class SkilledLine(Line):
             by_station[station, 1] += load
         return {"": by_station}
 
-    def _row_name(self, item: Assignment, is_shared: bool) -> str:
-        return str(item.worker)
+    def worker_name(self, worker: int | str) -> str:
+        return str(worker)
 
     def _task_label(self, item: Assignment) -> str:
         return f"{item.task}+" if item.helper else item.task

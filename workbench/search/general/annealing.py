@@ -1,7 +1,10 @@
-"""Simulated annealing on orders of tasks, on any problem's decoder."""
+"""Simulated annealing on the chromosomes of any problem's decoder."""
 
+from collections.abc import Callable
+from copy import deepcopy
+from functools import cache
 from math import exp, inf
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -12,7 +15,7 @@ from workbench.search.decoding import Decoding
 from workbench.search.general.driver import ready_decoding, run_on
 from workbench.search.general.genetic import DEFAULT_EVALUATIONS_PER_TASK
 from workbench.search.kernels import permutations as genes
-from workbench.search.kernels.compiled import kernel
+from workbench.search.kernels.compiled import kernel, step, uncached_kernel
 from workbench.search.kernels.evaluation_counter import (
     DONE,
     EvaluationCounter,
@@ -20,10 +23,12 @@ from workbench.search.kernels.evaluation_counter import (
     record,
     spent,
 )
-from workbench.search.kernels.random_numbers import new_state, uniform
+from workbench.search.kernels.own_score import Evaluate
+from workbench.search.kernels.random_numbers import below, new_state, uniform
 from workbench.settings import Probability, Settings
 
-_LEVELS = 100
+LEVELS = 100
+_GUIDE, _MEAN_RISE, _RISES, _RANDOM_NUMBER = range(4)
 
 
 class Parameters(Settings):
@@ -35,61 +40,59 @@ class Parameters(Settings):
     swap_probability: Probability = 0.5
 
 
+class Schedule(NamedTuple):
+    temperature: float
+    cooling: float
+    swap_probability: float
+    moves_a_level: int
+    #: The walk ends at a cost as low as this.
+    goal: float
+
+
+class _State(NamedTuple):
+    segments: np.ndarray
+    current: np.ndarray
+    candidate: np.ndarray
+    best: np.ndarray
+    #: The current guide, the mean and the number of the rises, and the next test's random number.
+    numbers: np.ndarray
+    random: np.ndarray
+    counter: EvaluationCounter
+
+
 class Walk:
     """One annealing, which reheats for as long as its budget lasts."""
 
     def __init__(self, decoding: Decoding, parameters: Parameters, search: Search) -> None:
-        tasks = len(decoding.line.graph)
-        usual = DEFAULT_EVALUATIONS_PER_TASK * tasks
+        usual = DEFAULT_EVALUATIONS_PER_TASK * len(decoding.line.graph)
         self.decoding = decoding
-        self.parameters = parameters
-        self.counter: EvaluationCounter = new_counter(search.evaluation_limit(usual))
-        self.best = decoding.rule_order(decoding.rules[0])
-        #: The walk ends at a cost as low as this.
-        self.goal = -inf
-        self._moves_a_level = -(-(search.max_evaluations or usual) // _LEVELS)
-        self._orders = _Orders(self.best.copy(), self.best[None].copy(), new_state(search.seed))
-        self._cost = inf
-        self._mean_rise = 0.0
-        self._rises = 0
-        self._random_number = 0.0
+        self.counter = new_counter(search.evaluation_limit(usual))
+        order = decoding.rule_order(decoding.rules[0])
+        self.best = decoding.encoding.with_random_genes(order, np.random.default_rng(search.seed))
+        moves_a_level = -(-(search.max_evaluations or usual) // LEVELS)
+        self.schedule = Schedule(**parameters.model_dump(), moves_a_level=moves_a_level, goal=-inf)
+        self._state = _State(
+            segments=decoding.encoding.segments,
+            current=self.best.copy(),
+            candidate=self.best.copy(),
+            best=self.best,
+            numbers=np.array([inf, 0, 0, 0]),
+            random=new_state(search.seed),
+            counter=self.counter,
+        )
 
     def advance(self, moves: int) -> bool:
-        orders = self._orders
+        state = self._state
+        if score := self.decoding.compiled:
+            return _compiled_loop(score.evaluate)(state, self.schedule, moves, score.arguments)
         if not moves:
-            spare = _Orders(*map(np.copy, orders))
-            _next_candidate(*spare, False, 0.0)
+            _take_a_step(deepcopy(state), self.schedule, 0.0, 0.0)
+        candidates = state.candidate[None]
         for _ in range(moves):
-            cost = float(self.decoding.costs(orders.candidate)[0])
-            if record(self.counter, cost):
-                self.best[:] = orders.candidate[0]
-            if spent(self.counter) or cost <= self.goal:
+            costs, guides = self.decoding.costs_and_guides(candidates)
+            if not _take_a_step(state, self.schedule, float(costs[0]), float(guides[0])):
                 return False
-            accepted = self._accepts(cost)
-            if accepted:
-                self._cost = cost
-            self._random_number = _next_candidate(
-                *orders, accepted, self.parameters.swap_probability
-            )
         return True
-
-    def _accepts(self, cost: float) -> bool:
-        if cost <= self._cost or cost == inf:
-            return cost <= self._cost
-        rise = cost - self._cost
-        self._rises += 1
-        self._mean_rise += (rise - self._mean_rise) / self._rises
-        level = int(self.counter.counts[DONE]) // self._moves_a_level % _LEVELS
-        share = self.parameters.temperature * self.parameters.cooling**level
-        return self._random_number < exp(-rise / max(share * self._mean_rise, 1e-300))
-
-
-class _Orders(NamedTuple):
-    """`candidate` is a table of one row, as decoders take it."""
-
-    current: np.ndarray
-    candidate: np.ndarray
-    random: np.ndarray
 
 
 def solve(line: Line, parameters: Parameters, search: Search) -> Outcome:
@@ -97,21 +100,62 @@ def solve(line: Line, parameters: Parameters, search: Search) -> Outcome:
     return run_on(walk.decoding, search, Walk.advance, walk, walk.best)
 
 
+@cache
+def _compiled_loop(evaluate: Evaluate) -> Callable[..., bool]:
+    @uncached_kernel
+    def walk(state: _State, schedule: Schedule, moves: int, arguments: Any) -> bool:
+        for _ in range(moves):
+            cost, guide = evaluate(state.candidate, arguments)
+            if not _take_a_step(state, schedule, cost, guide):
+                return False
+        return True
+
+    return walk
+
+
 @kernel
-def _next_candidate(
-    current: np.ndarray,
-    candidate: np.ndarray,
-    random: np.ndarray,
-    accepted: bool,
-    swap_probability: float,
-) -> float:
-    """Keep or undo the last move, and make another. Return the random number that tests it."""
-    if accepted:
-        genes.copy(candidate[0], current)
+def _take_a_step(state: _State, schedule: Schedule, cost: float, guide: float) -> bool:
+    """Keep or undo the last move, and make another. Say whether the walk goes on."""
+    if record(state.counter, cost):
+        genes.copy(state.candidate, state.best)
+    if spent(state.counter) or cost <= schedule.goal:
+        return False
+    if _accepts(state, schedule, guide):
+        state.numbers[_GUIDE] = guide
+        genes.copy(state.candidate, state.current)
     else:
-        genes.copy(current, candidate[0])
-    if uniform(random) < swap_probability:
-        genes.swap(random, candidate[0])
+        genes.copy(state.current, state.candidate)
+    _move(state, schedule.swap_probability)
+    state.numbers[_RANDOM_NUMBER] = uniform(state.random)
+    return True
+
+
+@step
+def _accepts(state: _State, schedule: Schedule, guide: float) -> bool:
+    numbers = state.numbers
+    if guide <= numbers[_GUIDE] or guide == inf:
+        return guide <= numbers[_GUIDE]
+    rise = guide - numbers[_GUIDE]
+    numbers[_RISES] += 1
+    numbers[_MEAN_RISE] += (rise - numbers[_MEAN_RISE]) / numbers[_RISES]
+    level = state.counter.counts[DONE] // schedule.moves_a_level % LEVELS
+    share = schedule.temperature * schedule.cooling ** float(level)
+    return numbers[_RANDOM_NUMBER] < exp(-rise / max(share * numbers[_MEAN_RISE], 1e-300))
+
+
+@step
+def _move(state: _State, swap_probability: float) -> None:
+    """Change one segment, chosen in proportion to its length."""
+    segment = 0
+    if len(state.segments) > 1:
+        position = below(state.random, len(state.candidate))
+        while state.segments[segment, 1] <= position:
+            segment += 1
+    changed = state.candidate[state.segments[segment, 0] : state.segments[segment, 1]]
+    options = state.segments[segment, 2]
+    if uniform(state.random) < swap_probability:
+        genes.swap(state.random, changed)
+    elif options:
+        genes.change_a_choice(state.random, changed, options)
     else:
-        genes.shift(random, candidate[0])
-    return uniform(random)
+        genes.shift(state.random, changed)

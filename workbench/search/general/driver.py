@@ -6,20 +6,24 @@ from typing import Any
 import numpy as np
 
 from workbench.lines import Line
+from workbench.lines.members import defines
 from workbench.search.budget import Outcome, Search
-from workbench.search.decoding import Decoding, ParentsDecoding
-from workbench.search.kernels.arcs import TASK
+from workbench.search.decoding import Decoding
 from workbench.search.kernels.evaluation_counter import run_in_slices
 from workbench.search.lookup import find_decoding
+from workbench.search.own_decoding import ParentsDecoding
 
 
 def ready_decoding(line: Line, search: Search) -> Decoding:
     """Return the line's decoder, compiled off the clock. A faulty one fails at once."""
     decoding = find_decoding(line)
-    order = np.array([line.graph.order], TASK)
+    random = np.random.default_rng(0)
+    first = decoding.encoding.with_random_genes(np.array(line.graph.order), random)
     with search.untimed():
-        if decoding.costs(order)[0] < np.inf:
-            decoding.balance(order[0])
+        (cost,), (guide,) = decoding.costs_and_guides(first[None])
+        decoding.has_a_guide = guide != cost or defines(type(line), "guide")
+        if cost < np.inf:
+            decoding.balance(first)
         decoding.rule_order(decoding.rules[-1])
     return decoding
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.lines import Line
 from workbench.search.budget import Outcome, Search
 from workbench.search.decoding import Decoding
@@ -13,6 +15,7 @@ from workbench.search.kernels.evaluation_counter import EvaluationCounter, spent
 
 #: Orders decoded between two looks at the clock, in tasks. A user's decoder can be slow.
 _TASKS_AT_ONCE = 2000
+_COMPILED_SPEED = 50
 
 
 class Parameters(genetic.Parameters):
@@ -23,31 +26,38 @@ class _Run(NamedTuple):
     decoding: Decoding
     population: Population
     counter: EvaluationCounter
+    #: The cost of each row of the pool, whose own `costs` hold the guides.
+    costs: np.ndarray
 
 
 def solve(line: Line, parameters: Parameters, search: Search) -> Outcome:
     decoding = ready_decoding(line, search)
     rules = decoding.rules if parameters.initial == "seeded" else ()
-    seeds = [decoding.rule_order(rule) for rule in rules]
-    population = genetic.new_population(len(line.graph), parameters, seeds, search)
-    run = _Run(decoding, population, population.counter)
+    random = np.random.default_rng(search.seed)
+    seeds = [decoding.encoding.with_random_genes(decoding.rule_order(r), random) for r in rules]
+    population = genetic.new_population(decoding.encoding, parameters, seeds, search)
+    run = _Run(decoding, population, population.counter, np.full(len(population.pool), np.inf))
     return run_on(decoding, search, _evolve, run, population.best)
 
 
 def _evolve(run: _Run, batches: int) -> bool:
     population = run.population
     at_once = max(1, _TASKS_AT_ONCE // len(population.best))
+    if run.decoding.compiled:
+        at_once *= _COMPILED_SPEED
     if not batches:
         _propose(population, False)
-        _count_in(population, 0, 0, False)
+        _count_in(population, run.costs, 0, 0, False)
     for _ in range(batches):
         count = _propose(population, True)
         for first in range(0, count, at_once):
             last = min(count, first + at_once)
             rows = population.batch[first:last]
             rows = rows[population.costs[rows] == genetic.UNKNOWN]
-            population.costs[rows] = run.decoding.costs(population.pool[rows])
-            if not _count_in(population, first, last, last == count):
+            costs, guides = run.decoding.costs_and_guides(population.pool[rows])
+            run.costs[rows] = costs
+            population.costs[rows] = guides
+            if not _count_in(population, run.costs, first, last, last == count):
                 return False
     return True
 
@@ -58,9 +68,12 @@ def _propose(population: Population, not_a_warm_up: bool) -> int:
 
 
 @kernel
-def _count_in(population: Population, first: int, last: int, is_whole: bool) -> bool:
+def _count_in(
+    population: Population, costs: np.ndarray, first: int, last: int, is_whole: bool
+) -> bool:
     for row in population.batch[first:last]:
-        genetic.count_in(population, row)
+        genetic.count_in(population, row, costs[row])
+        costs[row] = np.inf  # The row's next child may be a copy, which is not decoded.
         if spent(population.counter):
             return False
     if is_whole:

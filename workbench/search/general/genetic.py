@@ -4,6 +4,9 @@ Where the paper is silent: a parent's roulette weight is 1 / cost, and every chi
 crossover of its own two parents. A child that equals a parent takes over its cost without being
 decoded, and still counts as an evaluation.
 
+A chromosome can have further genes after the order. Each permutation is then crossed and mutated
+like the order. Choices get a uniform crossover, and their mutation changes one of them.
+
 The search goes in batches. `propose` makes some orders, the caller gives them their costs and calls
 `count_in` for each, and `conclude` moves on.
 """
@@ -15,6 +18,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from workbench.search.budget import Search
+from workbench.search.encoding import Encoding
 from workbench.search.kernels import permutations as genes
 from workbench.search.kernels.arcs import TASK
 from workbench.search.kernels.compiled import step
@@ -59,6 +63,7 @@ class Population(NamedTuple):
     """`pool` holds two generations. `parents`, `children` and `batch` list rows of it."""
 
     options: _Options
+    segments: np.ndarray
     pool: np.ndarray
     costs: np.ndarray
     parents: np.ndarray
@@ -75,11 +80,12 @@ class Population(NamedTuple):
 
 
 def new_population(
-    tasks: int, parameters: Parameters, seeds: Sequence[np.ndarray] | np.ndarray, search: Search
+    encoding: Encoding, parameters: Parameters, seeds: Sequence[np.ndarray], search: Search
 ) -> Population:
     """`seeds` are the orders that the first generation begins with."""
     size = parameters.population
-    pool = np.zeros((2 * size, tasks), TASK)
+    tasks = int(encoding.segments[0, 1])
+    pool = np.zeros((2 * size, encoding.length), TASK)
     seeded = min(size, len(seeds))
     if seeded:
         pool[:seeded] = seeds[:seeded]
@@ -93,14 +99,15 @@ def new_population(
     )
     return Population(
         options=options,
+        segments=encoding.segments,
         pool=pool,
         costs=np.zeros(2 * size),
         parents=np.arange(size, dtype=np.uint32),
         children=np.arange(size, 2 * size, dtype=np.uint32),
         batch=np.zeros(size, np.uint32),
         wheel=np.zeros(size),
-        scratch=np.zeros((3, tasks), TASK),
-        best=np.arange(tasks, dtype=TASK),
+        scratch=np.zeros((3, encoding.length), TASK),
+        best=np.arange(encoding.length, dtype=TASK),
         counters=np.zeros(2, np.int64),
         to_beat=np.array([np.inf]),
         random=new_state(search.seed),
@@ -125,9 +132,9 @@ def propose(state: Population) -> int:
 
 
 @step
-def count_in(state: Population, row: int) -> None:
-    """Count an order of the batch as an evaluation, once it has its cost."""
-    if record(state.counter, state.costs[row]):
+def count_in(state: Population, row: int, cost: float) -> None:
+    """Count an order of the batch as an evaluation. `state.costs` may hold a guide in its place."""
+    if record(state.counter, cost):
         genes.copy(state.pool[row], state.best)
 
 
@@ -166,9 +173,10 @@ def _renew(state: Population, kept: int, scrambled_until: int, random_from: int)
         row = state.parents[rank]
         if rank < scrambled_until:
             genes.copy(state.pool[state.parents[below(state.random, kept)]], state.pool[row])
-            genes.scramble(state.random, state.pool[row])
+            for segment in state.segments:
+                genes.scramble(state.random, state.pool[row, segment[0] : segment[1]])
         elif rank >= random_from:
-            genes.randomise(state.random, state.pool[row])
+            genes.randomise_chromosome(state.random, state.segments, state.pool[row])
         state.costs[row] = UNKNOWN
         state.batch[rank - kept] = row
         if _ends_the_budget(state, rank + 1 - kept):
@@ -205,13 +213,30 @@ def _ends_the_budget(state: Population, orders: int) -> bool:
 @step
 def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> float:
     """Make a child, and return its cost if that is a parent's."""
-    options = state.options
     pool = state.pool
-    genes.cross(options.crossover, state.random, pool[mother], pool[father], child, state.scratch)
-    if uniform(state.random) < options.mutation_probability:
-        genes.mutate(options.mutation, state.random, child)
+    for segment in range(len(state.segments)):
+        part = slice(state.segments[segment, 0], state.segments[segment, 1])
+        choices = state.segments[segment, 2]
+        _recombine(state, pool[mother][part], pool[father][part], child[part], choices)
     if genes.same(child, pool[mother]):
         return state.costs[mother]
     if genes.same(child, pool[father]):
         return state.costs[father]
     return UNKNOWN
+
+
+@step
+def _recombine(
+    state: Population, mother: np.ndarray, father: np.ndarray, child: np.ndarray, choices: int
+) -> None:
+    options = state.options
+    if choices:
+        genes.uniform_crossover(state.random, mother, father, child)
+    else:
+        genes.cross(options.crossover, state.random, mother, father, child, state.scratch)
+    if uniform(state.random) >= options.mutation_probability:
+        return
+    if choices:
+        genes.change_a_choice(state.random, child, choices)
+    else:
+        genes.mutate(options.mutation, state.random, child)

@@ -1,11 +1,17 @@
 """`auto` for a user's own problem, of which we know only the decoder and the bound."""
 
+from itertools import accumulate
+
 from workbench.lines import Line, lower_bound
 from workbench.search.budget import NoParameters, Outcome, Search
 from workbench.search.general import annealing
 from workbench.search.general.driver import ready_decoding, run_on
 
 DEFAULT_SECONDS = 10
+#: The share of a time budget that each annealing gets. Short ones come first, for easy lines.
+_SHARES = (1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
+#: A guide has many small rises beside its large ones, so the temperature must fall further.
+_WITH_A_GUIDE = annealing.Parameters(temperature=0.08, cooling=0.955)
 
 
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
@@ -13,6 +19,23 @@ def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
     if search.is_unlimited:
         search.seconds = DEFAULT_SECONDS
     decoding = ready_decoding(line, search)
-    walk = annealing.Walk(decoding, annealing.Parameters(), search)
-    walk.goal = float(lower_bound(line) / decoding.unit)
-    return run_on(decoding, search, annealing.Walk.advance, walk, walk.best)
+    parameters = _WITH_A_GUIDE if decoding.has_a_guide else annealing.Parameters()
+    walk = annealing.Walk(decoding, parameters, search)
+    walk.schedule = walk.schedule._replace(goal=float(lower_bound(line) / decoding.unit))
+
+    def advance(walk: annealing.Walk, moves: int) -> bool:
+        if search.seconds and search.max_evaluations is None:
+            level = annealing.LEVELS * _part_of_its_annealing(search.elapsed / search.seconds)
+            temperature = parameters.temperature * parameters.cooling**level
+            walk.schedule = walk.schedule._replace(temperature=temperature, cooling=1.0)
+        return walk.advance(moves)
+
+    return run_on(decoding, search, advance, walk, walk.best)
+
+
+def _part_of_its_annealing(spent: float) -> float:
+    """Return how far the present annealing has come, once this share of the budget is spent."""
+    for share, end in zip(_SHARES, accumulate(_SHARES), strict=True):
+        if spent < end:
+            return 1 - (end - spent) / share
+    return 1.0

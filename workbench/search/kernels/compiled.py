@@ -54,6 +54,11 @@ def kernel(function: Function) -> Function:
     return dispatcher
 
 
+def uncached_kernel(function: Function) -> Function:
+    """Compile a function anew in each process, as one that calls a user's code must be."""
+    return numba.njit(**_OPTIONS)(function)
+
+
 def warm_up_together(*calls: Callable[[], object]) -> None:
     """Make calls that load kernels. Processes that do so at once compile different ones."""
     postponed = []

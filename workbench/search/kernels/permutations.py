@@ -1,4 +1,4 @@
-"""Operators on permutations of tasks, shared by the genetic algorithms and the annealing."""
+"""Operators on permutations and on choices, shared by the genetic algorithms and the annealing."""
 
 import numpy as np
 
@@ -204,3 +204,32 @@ def mutate(kind: int, random: np.ndarray, genes: np.ndarray) -> None:
         swap(random, genes)
     else:
         shift(random, genes)
+
+
+@step
+def randomise_chromosome(random: np.ndarray, segments: np.ndarray, chromosome: np.ndarray) -> None:
+    """`segments` are those of an `Encoding`."""
+    for segment in range(len(segments)):
+        genes = chromosome[segments[segment, 0] : segments[segment, 1]]
+        options = segments[segment, 2]
+        if options:
+            for position in range(len(genes)):
+                genes[position] = below(random, options)
+        else:
+            randomise(random, genes)
+
+
+@step
+def uniform_crossover(
+    random: np.ndarray, mother: np.ndarray, father: np.ndarray, child: np.ndarray
+) -> None:
+    """Take each choice from either parent."""
+    for position in range(len(child)):
+        child[position] = mother[position] if below(random, 2) else father[position]
+
+
+@step
+def change_a_choice(random: np.ndarray, genes: np.ndarray, options: int) -> None:
+    """Give a random choice another of its options."""
+    position = below(random, len(genes))
+    genes[position] = (np.int64(genes[position]) + 1 + below(random, options - 1)) % options

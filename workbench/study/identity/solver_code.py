@@ -78,7 +78,7 @@ def _roots(method: Method, problem: Problem, files: Iterable[Path]) -> list[str]
     if reachable_definitions(names).looks_up_a_decoder:
         parent = decoding_parent(kind)
         names += [parent.compiled_decoder] if parent and parent.compiled_decoder else []
-        names += ["workbench.search.decoding"] if problem.is_own else []
+        names += ["workbench.search.own_decoding"] if problem.is_own else []
     return sorted(set(names))
 
 

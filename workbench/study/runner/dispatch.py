@@ -59,7 +59,7 @@ class Dispatcher:
             self.stored.finished.update(record.key for record in finished)
             if self._executor.has_begun_to_compile():
                 bar.set_postfix_str("compiling, which happens only once")
-            elif records and bar.postfix:
+            elif records:
                 bar.set_postfix_str("", refresh=False)
             bar.update(len(records))
 

@@ -2,13 +2,11 @@
 
 import json
 import time
-import traceback
 from collections.abc import Callable
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.errors import WorkbenchError
+from workbench.errors import WorkbenchError, cause_of
 from workbench.lines import Line
 from workbench.lines.schema import build_line
 from workbench.search.budget import Search
@@ -84,9 +82,7 @@ def perform(job: Job, loaded: Callable[[], None]) -> Record:
     except WorkbenchError as error:
         return failure(job, str(error))
     except (Exception, SystemExit) as error:
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(place.filename).name}, line {place.lineno}"
-        return failure(job, f"{type(error).__name__}: {str(error)[:500]} ({where})")
+        return failure(job, cause_of(error))
     return Record(
         job.key,
         result.status,

@@ -66,7 +66,7 @@ def with_reported(
 
     if texts:
         reported = pd.DataFrame([json.loads(texts.get(key, "{}")) for key in keys], table.index)
-        taken = {*table, *MEASURED, "role", "setting", "dropped_after", "trial"}
+        taken = {*table, *MEASURED, "role", "setting"}
         table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
     response = study.report.response
     if response not in (*table, *MEASURED):

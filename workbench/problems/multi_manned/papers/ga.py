@@ -19,6 +19,7 @@ from workbench.problems.multi_manned.papers.decoder import (
 from workbench.problems.multi_manned.papers.rules import priority_lists
 from workbench.problems.multi_manned.papers.simd_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.search.budget import Outcome, Search
+from workbench.search.encoding import Encoding
 from workbench.search.general import genetic
 from workbench.search.general.genetic import UNKNOWN, Population
 from workbench.search.kernels.compiled import kernel, step, warm_up_together
@@ -57,7 +58,7 @@ def _new_run(
     line: MultiMannedLine, parameters: Parameters, seeds: list[np.ndarray], search: Search
 ) -> _Run:
     arrays = arrays_of(line)[0]
-    population = genetic.new_population(len(line.graph), parameters, seeds, search)
+    population = genetic.new_population(Encoding(len(line.graph)), parameters, seeds, search)
     decoder = new_decoder(arrays, parameters.worker_choice)
     pending = population.batch.copy()
     return _Run(arrays, decoder, new_lanes(line), pending, population, population.counter)
@@ -87,7 +88,7 @@ def _evolve(run: _Run, batches: int) -> bool:
         for row in batch:
             if population.costs[row] == UNKNOWN:
                 population.costs[row] = decode_cost(run.line, run.decoder, population.pool[row])
-            genetic.count_in(population, row)
+            genetic.count_in(population, row, population.costs[row])
             if spent(run.counter):
                 return False
         genetic.conclude(population)
