@@ -1,4 +1,4 @@
-"""The workers template's `auto` on the public instances: python -m tests.benchmarks.worker_assignment
+"""The workers template's `auto` on the public instances.
 
 Needs WORKBENCH_DATA. One core an instance; the argument is the seconds for each (10).
 """

@@ -1,4 +1,4 @@
-"""`run`, `analyse` and `compare`."""
+"""`run`, `export`, `analyse` and `compare`."""
 
 import sys
 from argparse import Namespace
@@ -96,6 +96,15 @@ def _shared_graphs(study: Specification, instances: list[Instance]) -> str:
     """Say how many graphs the tests will count, if those are fewer than the instances."""
     units = len(set(units_of(study, instances)))
     return counted(units, "graph") if units < len(instances) else ""
+
+
+def export(options: Namespace) -> None:
+    from workbench.study.export import package
+
+    omissions = package.export(options.folder, options.out)
+    print(f"Package: {options.out}", f"Rerun:   {package.COMMAND}", sep="\n")
+    for text in omissions:
+        print(f"Not included: {text}")
 
 
 def analyse(options: Namespace) -> None:

@@ -1,6 +1,7 @@
 """How searches improve with effort."""
 
 from collections.abc import Mapping
+from math import isnan
 
 from matplotlib.axes import Axes
 
@@ -19,11 +20,15 @@ def convergence(
     ax = axes(ax, 7, 3.4)
     if not isinstance(named, Mapping) or not all(isinstance(r, Result) for r in named.values()):
         raise InputError("convergence draws a result, or several in a dict by name")
-    if traceless := [name for name, result in named.items() if not result.trace]:
-        note = f"no trace for {literal(listing(traceless), 60)}; release 0.1.0 stored none"
-        ax.set_title(note, color=GREY)
+    traceless = [
+        name
+        for name, result in named.items()
+        if not result.trace or any(isnan(getattr(point, by)) for point in result.trace)
+    ]
+    if traceless:
+        ax.set_title(f"no trace by {by} for {literal(listing(traceless), 60)}", color=GREY)
     for position, (name, result) in enumerate(named.items()):
-        if not result.trace:
+        if name in traceless:
             continue
         efforts = [*(getattr(point, by) for point in result.trace), getattr(result, by)]
         values = [point.value for point in (*result.trace, result.trace[-1])]

@@ -66,11 +66,12 @@ def show_convergence(page: Page, comparison: AlgorithmComparison, results: Study
     all_traces = results.traces()
     traces = [all_traces[row] for row in table.index]
     runs = comparison.runs[comparison.runs["base"] != 0]
+    runs = runs[~runs["algorithm"].isin(comparison.printed)]
     traceless = {name for row, name in runs["algorithm"].items() if not traces[row]}
     if traceless:
         page.say(
             f"Left out, as some of their runs have no trace of the objective: "
-            f"{listing(sorted(traceless))}. Release 0.1.0 stored no traces."
+            f"{listing(sorted(traceless))}."
         )
     for effort in ("seconds", "evaluations"):
         curves: dict[str, list[ConvergenceCurve]] = {name: [] for name in comparison.algorithms}
@@ -80,12 +81,16 @@ def show_convergence(page: Page, comparison: AlgorithmComparison, results: Study
                 efforts = np.array([*(getattr(point, effort) for point in traces[row]), end], float)
                 values = np.array([point.value for point in (*traces[row], traces[row][-1])])
                 curves[name].append((np.maximum.accumulate(efforts), 100 * (values / base - 1)))
-        for name, own in curves.items():
-            if not all(efforts[-1] > 0 for efforts, _ in own):  # It does not count this effort.
-                curves[name] = []
+        lacking = [name for name, own in curves.items() if not all(e[-1] > 0 for e, _ in own)]
+        curves |= {name: [] for name in lacking}
+        if lacking:
+            page.say(
+                f"Left out of the plot by {effort}, as their traces have no {effort}: "
+                f"{listing(lacking)}."
+            )
         if any(curves.values()):
             page.figure(mean_convergence(curves, effort), f"convergence-by-{effort}")
     page.say(
-        "A curve begins once all its runs have a line, and a dot marks the end of the longest. "
+        "A curve begins once all its runs have a balance, and a dot marks the end of the longest. "
         "What an evaluation is differs between solvers, so time is the fairer axis."
     )

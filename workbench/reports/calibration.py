@@ -67,7 +67,7 @@ class CalibrationReport(FactorialReport):
     def _beside_the_pick(self, across: AcrossInstances, factor: str) -> str:
         pick = _PICKS.get(factor)
         ours = self.verdicts.best[factor]
-        if factor not in across.terms:
+        if factor not in across.terms or ours is None:
             return ""
         if pick not in across.levels[factor]:
             return "" if pick is None else f"{show(pick)}, not in the grid"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from workbench.errors import InputError
 from workbench.lines import Line
 from workbench.search.budget import available_cores
 from workbench.search.lookup import find_solver, parameters_of
@@ -40,10 +41,10 @@ def measure_gain(results: StudyResults) -> CalibrationGain | None:
     if not verdicts.recommended or own.empty or own["seconds"].max() > _SLOWEST_SECONDS:
         return None
     own = own.iloc[np.unique(np.linspace(0, len(own) - 1, _INSTANCES).round().astype(int))]
-    # Opening a line of the user's own problem would need their class.
-    if any(":" in str(group.get("problem")) for group in results.specification.groups("instances")):
+    try:
+        stored = [results.result(row) for row in own.index]
+    except InputError:  # Opening a line of the user's own problem needs their class.
         return None
-    stored = [results.result(row) for row in own.index]
     if not all(map(_can_fill, stored)):
         return None
     with ThreadPoolExecutor(available_cores()) as pool:

@@ -8,6 +8,8 @@ from workbench.errors import InputError, refuse_unknown
 from workbench.reports.papers import PAPERS
 from workbench.reports.papers.findings import Findings, Runs
 from workbench.reports.study import StudyReport
+from workbench.study.notebooks import NOT_FOR_OWN_STUDIES
+from workbench.study.specification.study_file import Specification
 
 
 class ComparisonReport(StudyReport):
@@ -20,6 +22,10 @@ class ComparisonReport(StudyReport):
             self.findings = PAPERS[str(self.study.report.paper)](Runs(self.results))
         except InputError as error:
             self.findings = Findings([], notes=[f"The paper's claims cannot be checked: {error}."])
+
+    def _refuse_unsuitable(self, study: Specification) -> None:
+        if study.report.paper is None:
+            raise InputError(NOT_FOR_OWN_STUDIES)
 
     def answer(self) -> None:
         self.title()

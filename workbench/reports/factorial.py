@@ -8,12 +8,10 @@ import pandas as pd
 from workbench.errors import InputError, listing
 from workbench.markup import setting_text
 from workbench.reports import effects, sections
-from workbench.reports.algorithms import show_comparison, show_convergence
 from workbench.reports.study import StudyReport
 from workbench.stats import Analysis, Comparison
 from workbench.stats.across import AcrossInstances
 from workbench.stats.ranges import compare_levels
-from workbench.study import compare
 
 _MOST_COMPARED = 20
 
@@ -60,7 +58,8 @@ class FactorialReport(StudyReport):
     def comparisons(self) -> list[Comparison]:
         if not (analysis := self.analysis):
             return []
-        few = [name for name in self.factors if self.runs[name].nunique() <= _MOST_COMPARED]
+        fitted = [name for name in self.factors if name in analysis.factors]
+        few = [name for name in fitted if self.runs[name].nunique() <= _MOST_COMPARED]
         return [self.compare(analysis, name) for name in few]
 
     def answer(self) -> None:
@@ -81,17 +80,10 @@ class FactorialReport(StudyReport):
         """Where a few solvers or settings are compared, add the tables that papers end with."""
         names = self.results.solver_factors
         are_few_solvers = "solver" in names and len(self.results.setting_levels) <= _MOST_COMPARED
-        if not are_few_solvers and self.study.report.control is None:
-            return
-        self.page.heading("The solvers compared", level=2)
-        try:
-            comparison = compare(self.results)
-        except InputError as error:
-            self.page.say(f"There is no comparison: {error}.")
-            return
-        show_comparison(self.page, comparison)
-        if comparison.response == "objective":
-            show_convergence(self.page, comparison, self.results)
+        if are_few_solvers or self.study.report.control is not None:
+            self.show_algorithms(None)
+        else:
+            super().algorithms()
 
     def settings(self) -> None:
         """Rank the settings by their mean response."""
@@ -167,7 +159,7 @@ class FactorialReport(StudyReport):
             return [self._on_this_instance(), *self._shared_graphs(across)]
         remarks = [*effects.dependencies(across), *across.notes]
         for term, fixed in verdicts.steps:
-            if term not in self.factors and not verdicts.recommendation.withdrawn:
+            if ":" in term and term not in self.factors and not verdicts.recommendation.withdrawn:
                 remarks.append(f"The interaction {term} decided on {setting_text(fixed)}.")
         if ties := verdicts.ties:
             remarks.append(

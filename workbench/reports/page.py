@@ -80,6 +80,10 @@ class Page:
         ]
         replace_file(self.folder / "summary.txt", "\n\n".join(filter(None, texts)) + "\n")
 
+    def add_to_summary(self, *parts: str | pd.DataFrame) -> None:
+        path = self.folder / "summary.txt"
+        self.summary(path.read_text("utf-8").strip() if path.is_file() else None, *parts)
+
 
 def _show(html: str) -> None:
     display(HTML(inert(html)))

@@ -6,13 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from workbench.errors import InputError, WorkbenchError, listing
-from workbench.markup import counted, explained, show
+from workbench.markup import counted, explained, setting_name, show
+from workbench.reports.algorithms import show_comparison, show_convergence
 from workbench.reports.page import Page
 from workbench.stats.repeated import FEW_DIFFERENCES
-from workbench.study import load_results, run_study
+from workbench.study import compare, load_results, run_study
 from workbench.study.analysis.gains import confirmed_gains
 from workbench.study.analysis.recommendation import failing_settings, gain_text
 from workbench.study.designs import DESIGNS, design_of, load_design
+from workbench.study.specification.study_file import Specification
 from workbench.study.specification.toml_text import Overrides
 from workbench.study.store.folder import output_folder
 
@@ -35,6 +37,7 @@ class StudyReport:
     ) -> None:
         overrides = self._with_own_overrides(overrides)
         if _truth(run_missing, "run_missing"):
+            self._refuse_unsuitable(load_design(study, overrides).study)
             self.results = run_study(study, out, overrides, jobs=jobs or None, report=False)
             if len(self.results.failed) == len(self.results.table):
                 raise WorkbenchError(self.results.failure_message())
@@ -43,6 +46,7 @@ class StudyReport:
         else:
             self.results = load_results(out)
         self.study = self.results.specification
+        self._refuse_unsuitable(self.study)
         self.table = self.results.table
         self.page = Page(self.results.folder)
         self._design = design_of(self.study)
@@ -52,6 +56,9 @@ class StudyReport:
                 f'this notebook is for design = "{fitting.name}", and the study is '
                 f'"{self._design.name}"; `workbench run` chooses the right one'
             )
+
+    def _refuse_unsuitable(self, study: Specification) -> None:
+        """Raise, before any run is made, if this report cannot be written for a study."""
 
     def _with_own_overrides(self, overrides: Overrides) -> Overrides:
         return overrides
@@ -124,8 +131,9 @@ class StudyReport:
         return (
             f"This rests on {len(self.table):,} runs on {self.table['instance'].nunique():,} "
             f"instances, each run limited by {budget}. In all they took "
-            f"{self.table['evaluations'].sum():,} evaluations and {spent} of search."
-        )
+            f"{self.table['evaluations'].sum():,} evaluations and {spent} of search. "
+            f"{self.results.claimed_bounds}"
+        ).strip()
 
     def reference(self) -> str:
         """Say what the response is."""
@@ -232,6 +240,33 @@ class StudyReport:
             "other settings. The gains have Student's intervals across instances. Every run is in "
             "confirmation.csv."
         )
+
+    def algorithms(self) -> None:
+        """Set the recommended setting, or the only one, beside any published results."""
+        printed = [item.name for item in self.results.published]
+        if not printed:
+            return
+        settings = self.results.setting_levels
+        levels = self.results.verdicts.recommendation.levels
+        if len(settings) == 1 or levels not in settings:
+            self.show_algorithms(None)
+            return
+        varying = [name for name in levels if any(own[name] != levels[name] for own in settings)]
+        self.show_algorithms([setting_name({name: levels[name] for name in varying}), *printed])
+        self.page.say("This setting was chosen on these instances, which flatters it.")
+
+    def show_algorithms(self, names: list[str] | None) -> None:
+        self.page.heading("The solvers compared", level=2)
+        try:
+            comparison = compare(self.results, algorithms=names)
+        except InputError as error:
+            self.page.say(f"There is no comparison: {error}.")
+            return
+        show_comparison(self.page, comparison)
+        if comparison.printed:
+            self.page.add_to_summary("\n".join(comparison.findings), comparison.summary)
+        if comparison.response == "objective" and not names:
+            show_convergence(self.page, comparison, self.results)
 
     def provenance(self) -> None:
         """Show what is needed to repeat the study."""

@@ -1,6 +1,7 @@
 """The report of tuning. Its trials followed their results, so it tests nothing on them."""
 
 from workbench import plots
+from workbench.errors import listing
 from workbench.plots.designs import tuning_progress
 from workbench.reports.study import StudyReport
 from workbench.study.analysis.range_verdicts import TuningVerdicts
@@ -38,6 +39,8 @@ class TuningReport(StudyReport):
         """Show how much of the trials' differences each parameter accounts for."""
         verdicts = self._verdicts
         self.page.table(verdicts.importance, "importance")
+        if conditional := [name for name in verdicts.factors if name not in verdicts.fitted]:
+            self.page.say(f"Left out, as only some trials have them: {listing(conditional)}.")
         if verdicts.surface:
             self.page.say(
                 "This is the share of the differences between trials that a quadratic fit loses "

@@ -37,6 +37,8 @@ class Outcome:
     bound: Fraction | None = None
     infeasible: bool = False
     reason: str = ""
+    #: Whether the bound is a user's claim, which is of the objective and has six decimals.
+    is_claimed: bool = False
 
 
 @dataclass

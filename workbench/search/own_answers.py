@@ -3,16 +3,19 @@
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
-from math import isfinite, nan
+from fractions import Fraction
+from math import inf, isfinite, isnan, nan
 from numbers import Real
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, listing, refuse_unknown
 from workbench.lines import Line, as_balance
+from workbench.lines.quantities import exact
 from workbench.search.budget import Outcome, Search, TracePoint
 from workbench.search.result import Result
 
 RUN_VALUES = ("seed", "evaluations", "seconds")
+PROVEN_BOUND = "proven_bound"
 _OF_THE_ANSWER = ("assignments", "stations", "balance", "evaluations", "trace")
 
 
@@ -43,7 +46,7 @@ def call_function(function: Callable[..., Any], line: Line, values: dict[str, An
 def read_answer(line: Line, answer: Any, search: Search) -> Outcome:
     """Take an answer's balance, and put its effort, trace and further numbers into `search`.
 
-    A bound that it claims is not taken over, as we cannot check it.
+    Only a bound that it calls `proven_bound` is taken over.
     """
     if isinstance(answer, Result):
         search.evaluations = answer.evaluations
@@ -55,8 +58,23 @@ def read_answer(line: Line, answer: Any, search: Search) -> Outcome:
         search.trace = _trace(answer.get("trace"))
         is_our_export = {"problem", "status", "solver"} <= answer.keys()
         search.extras = _extras(answer.get("extras", {}) if is_our_export else answer)
-        answer = answer.get("balance", answer)
+        return _with_its_claim(line, answer)
     return Outcome(as_balance(line, answer))
+
+
+def _with_its_claim(line: Line, answer: Mapping[str, Any]) -> Outcome:
+    claim = answer.get(PROVEN_BOUND)
+    has_none = claim is not None and answer.keys().isdisjoint(_OF_THE_ANSWER[:3])
+    given = None if has_none else answer.get("balance", answer)
+    balance = None if given is None else as_balance(line, given)
+    if claim is None or claim == -inf:
+        return Outcome(balance)
+    if not isinstance(claim, Real) or isinstance(claim, bool) or isnan(claim):
+        raise InputError(f"{PROVEN_BOUND} must be a number, not {listing([repr(claim)])}")
+    if claim == inf:
+        return Outcome(balance, infeasible=True, is_claimed=True)
+    bound = claim if isinstance(claim, Fraction) else exact(float(claim))
+    return Outcome(balance, bound, is_claimed=True)
 
 
 def _trace(given: Any) -> list[TracePoint]:

@@ -133,6 +133,8 @@ def checked_result(
             )
         if measures.score < bound == lower_bound(line) == exact(float(measures.score)):
             bound = measures.score  # A float bound of 2/3 was rounded up at its sixth decimal.
+        if outcome.is_claimed and exact(line.objective_of(measures.score)) == bound:
+            bound = measures.score
         _refuse_false_claim(line, outcome, bound, measures.score, search.solver)
         status = "optimal" if measures.score == bound else "feasible"
         if status == "optimal":

@@ -1,6 +1,6 @@
 """Repeated-measures ANOVA: each effect is tested against how it varies between instances."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any, NamedTuple
@@ -46,7 +46,8 @@ class AcrossInstances:
     Holm's correction runs over the main effects of `primary`, by default all the factors that vary
     within an instance. `groups` are factors within whose levels the instances were drawn. If the
     settings are a fraction that `is_confounded`, their interactions are not tested. `further` are
-    terms that were tested on other rows, as curvature is.
+    terms that were tested on other rows, as curvature is. A factor that is `nested` in some levels
+    of others has its own sample, of the runs at those levels, and only its main effect is tested.
     """
 
     def __init__(
@@ -59,14 +60,18 @@ class AcrossInstances:
         additive: Sequence[str] = (),
         is_confounded: bool = False,
         further: Sequence[TermTest] = (),
+        nested: Mapping[str, Sample] | None = None,
     ) -> None:
         self.is_confounded = is_confounded
         self.sample = sample
         self.alpha = alpha
         self.response = sample.data.response
-        self.levels = sample.data.levels
-        self.factors = (*sample.between, *sample.within)
-        self.primary = [name for name in sample.within if primary is None or name in primary]
+        self.nested = dict(nested or {})
+        own_levels = {name: own.data.levels[name] for name, own in self.nested.items()}
+        self.levels = {**sample.data.levels, **own_levels}
+        self._within = [*sample.within, *self.nested]
+        self.factors = (*sample.between, *self._within)
+        self.primary = [name for name in self._within if primary is None or name in primary]
         self._holm_family = [*self.primary, *(term.name for term in further)]
         self._groups = self._usable_groups([name for name in groups if name in sample.between])
         self._scale = float(sample.data.values.var())
@@ -89,8 +94,15 @@ class AcrossInstances:
 
         It asks whether a level is consistently better, and not whether its mean is.
         """
-        tested = [name for name in self.sample.within if name in self.terms]
-        return self._corrected({f: friedman_test(self.sample.means([f]).values).p for f in tested})
+        tested = [name for name in self._within if name in self.terms]
+        return self._corrected({f: friedman_test(self._level_means(f)).p for f in tested})
+
+    def sample_for(self, *factors: str) -> Sample:
+        """Return the sample on which some factors are compared."""
+        return next((self.nested[name] for name in factors if name in self.nested), self.sample)
+
+    def _level_means(self, *factors: str) -> np.ndarray:
+        return self.sample_for(*factors).means(factors).values
 
     def _corrected(self, p_values: dict[str, float]) -> dict[str, float]:
         p = np.array(list(p_values.values()), float)
@@ -127,7 +139,7 @@ class AcrossInstances:
                 f"the same other settings. Each test rests on at least {fewest} of the "
                 f"{sample.size_text}, and speaks of instances that all its levels can solve."
             )
-        if untested := [name for name in sample.within if name not in self.terms]:
+        if untested := [name for name in self._within if name not in self.terms]:
             notes.append(
                 f"There is no test of {listing(untested)}: fewer than two {sample.unit}s have a "
                 "result at each level under the same other settings."
@@ -136,6 +148,11 @@ class AcrossInstances:
             notes.append(
                 f"There is no test of {listing(untested)}: there are too few {sample.unit}s at "
                 "some level to tell how much they vary."
+            )
+        if self.nested:
+            notes.append(
+                f"The effect of {listing(self.nested)} is tested on the runs in which it matters, "
+                "without interactions. The other effects are averaged over its levels."
             )
         if self._groups:
             notes.append(
@@ -164,7 +181,7 @@ class AcrossInstances:
         correction. So it excludes zero exactly when the effect is shown.
         """
         test = self.terms[factor].test
-        size = float(np.ptp(self.sample.means([factor]).values.mean(axis=0)))
+        size = float(np.ptp(self._level_means(factor).mean(axis=0)))
         tested = [name for name in self._holm_family if name in self.terms]
         levels = repeated.holm_levels(np.array([self.terms[f].test.p for f in tested]), self.alpha)
         df = test.epsilon * np.array([test.df, test.df_error])
@@ -179,8 +196,8 @@ class AcrossInstances:
     def difference(self, factor: str, level: Hashable, other: Hashable) -> repeated.MeanDifference:
         """Return the mean at one level less that at another, with its interval."""
         first, second = (self.levels[factor].index(name) for name in (level, other))
-        if factor in self.sample.within:
-            values = self.sample.means([factor]).values
+        if factor in self._within:
+            values = self._level_means(factor)
             return repeated.paired_difference(values[:, first] - values[:, second], self.alpha)
         means, variances, df = self._of_groups(factor)
         pair = variances[[first, second]]
@@ -211,8 +228,8 @@ class AcrossInstances:
     def standard_errors(self, *factors: str) -> tuple[np.ndarray, np.ndarray, int]:
         """Return the level means less the offset, half the variance of each pair's difference,
         and its degrees of freedom."""
-        if set(factors) <= set(self.sample.within):
-            values = self.sample.means(factors).values
+        if set(factors) <= set(self._within):
+            values = self._level_means(*factors)
             if len(values) > 1:
                 covariance = np.cov(values, rowvar=False) / len(values)
                 own = np.diag(covariance)
@@ -232,7 +249,7 @@ class AcrossInstances:
         whole (Loftus and Masson), as its test does.
         """
         refuse_unknown("factor", factors, self.factors)
-        sample = self.sample
+        sample = self.sample_for(*factors)
         within = [name for name in factors if name in sample.within]
         between = [name for name in factors if name not in within]
         instances, values = sample.means(within) if within else sample.overall_means()
@@ -279,7 +296,7 @@ class AcrossInstances:
     def _terms(self, order: int, additive: Sequence[str]) -> list[tuple[tuple[str, ...], Any]]:
         sample = self.sample
         crossed = [name for name in sample.within if name not in additive]
-        terms: list[tuple[tuple[str, ...], Any]] = [((name,), None) for name in sample.within]
+        terms: list[tuple[tuple[str, ...], Any]] = [((name,), None) for name in self._within]
         for size in range(2, 2 if self.is_confounded else order + 1):
             terms += [(names, None) for names in combinations(crossed, size)]
         terms += [((), name) for name in sample.between]
@@ -289,7 +306,7 @@ class AcrossInstances:
         return terms
 
     def _test(self, within: tuple[str, ...], describing: str | None) -> TermTest | None:
-        sample = self.sample
+        sample = self.sample_for(*within)
         instances, values = sample.means(within) if within else sample.overall_means()
         if len(instances) < 2:
             return None

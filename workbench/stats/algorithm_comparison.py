@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from workbench.advice import for_the_caller
-from workbench.errors import InputError, refuse_unknown
+from workbench.errors import InputError, listing, refuse_unknown
 from workbench.markup import BOLD, Shown, records
 from workbench.stats import comparison_findings
 from workbench.stats.pairwise import Pair, Standings, tidied
@@ -25,6 +25,7 @@ class AlgorithmComparison(Shown):
     as one graph at several cycle times, to one name, and the tests count those once. A run whose
     value is NaN has no result: `missing` says whether to "skip" it, or to rank it as the "worst".
     If the values are RPD already, `is_relative` is true. `read` says what was read, in sentences.
+    `printed` names the algorithms whose results are taken from print.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class AlgorithmComparison(Shown):
         missing: str = "skip",
         is_relative: bool = False,
         read: Sequence[str] = (),
+        printed: Sequence[str] = (),
     ) -> None:
         refuse_unknown("--missing", [missing], ["skip", "worst"])
         self.response = response
@@ -57,6 +59,7 @@ class AlgorithmComparison(Shown):
         if len(self._algorithms) < 2:
             raise InputError("a comparison needs results of at least two algorithms")
         refuse_unknown("control", [] if control is None else [control], self._algorithms)
+        self.printed = [name for name in printed if name in self._algorithms]
         #: Each algorithm's mean, by instance.
         self.means = self._by_instance("value", "mean").map(tidied)
         excess, self.rpd = self._from_the_reference()
@@ -66,6 +69,11 @@ class AlgorithmComparison(Shown):
         self._standings = Standings(excess, self.rpd, self._failed_shares(), self.units)
         self._ranks = self._standings.ranks()
         self.notes = list(map(for_the_caller, comparison_findings.notes(self)))
+        if self.printed:
+            self.notes.append(
+                f"The results of {listing(self.printed)} are taken from print. They were not run "
+                "or checked here, and had their own budgets and machines."
+            )
 
     @property
     def algorithms(self) -> list[str]:
@@ -169,6 +177,8 @@ class AlgorithmComparison(Shown):
         table["instances"] = self.means.count()
         if "seconds" in self.runs:
             table["seconds"] = self._by_instance("seconds", "mean").mean()
+        if self.printed:
+            table["source"] = ["printed" if name in self.printed else "run" for name in table.index]
         return table.sort_values("mean rank", kind="stable").reset_index(names="algorithm")
 
     @cached_property
@@ -278,6 +288,9 @@ class AlgorithmComparison(Shown):
         cells = self.runs.groupby(["instance", "algorithm"])[column].agg(statistic).unstack()
         return cells.reindex(index=self.runs["instance"].unique(), columns=self._algorithms)
 
+    def _heading(self, algorithm: str) -> str:
+        return f"{algorithm} (printed)" if algorithm in self.printed else algorithm
+
     def _paper_table(
         self, front: dict[str, pd.Series], figures: dict[str, pd.DataFrame], marked: list[str]
     ) -> pd.DataFrame:
@@ -286,7 +299,9 @@ class AlgorithmComparison(Shown):
             for name, values in front.items()
         }
         for algorithm in self.algorithms:
-            columns |= {(algorithm, name): cells[algorithm] for name, cells in figures.items()}
+            for name, cells in figures.items():
+                if algorithm not in self.printed or cells[algorithm].count():
+                    columns[self._heading(algorithm), name] = cells[algorithm]
         table = pd.DataFrame(columns)
         if "group" in front:
             table = table.sort_values(("", self.group_name), kind="stable")
@@ -294,7 +309,7 @@ class AlgorithmComparison(Shown):
         for name in figures.keys() & set(marked):
             scores = figures[name].loc[table.index] * (1 if name == "RPD %" else self._sign)
             for row, column in np.argwhere(scores.eq(scores.min(axis=1), axis=0)).tolist():
-                bold.add((row, (self.algorithms[column], name)))
+                bold.add((row, (self._heading(self.algorithms[column]), name)))
         table = table.reset_index(drop=True)
         table.attrs[BOLD] = frozenset(bold)
         return table

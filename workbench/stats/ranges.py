@@ -137,7 +137,7 @@ def compare_across(across: AcrossInstances, factors: Sequence[str], test: str) -
         # So few instances can all show the same difference by chance, which is then no evidence.
         variances = np.where(variances > 1e-20 * np.ptp(means) ** 2, variances, np.inf)
     levels = _Levels(names, means, across.means(*factors)["n"].to_numpy(), variances, df)
-    offset = across.sample.data.offset
+    offset = across.sample_for(*factors).data.offset
     return _range_test(":".join(factors), levels, offset, test, across.alpha, pairwise=True)
 
 

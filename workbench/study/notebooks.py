@@ -24,6 +24,11 @@ PAPERS = (
     *("roshani-example", "roshani-table3", "roshani-table4"),
     *("crowded-rules", "crowded-table3", "sivasankaran-table20", "skilled-table2", "best-known"),
 )
+NOT_FOR_OWN_STUDIES = (
+    'the notebook "comparison" checks the claims of a paper that we replicate, so it needs a '
+    f"[report] paper: {listing(PAPERS)}. To compare the solvers of your own study, also with "
+    "[[published]] results, use factorial.ipynb"
+)
 #: The tag of cells that are examples of code, and no part of the report.
 _TO_COPY = "to-copy"
 _FOR_TABLES = ("table", "table-surface", "algorithms")
@@ -69,7 +74,7 @@ def notebook_path(design: Design) -> Path:
         if name == other.notebook:
             raise InputError(f'[report] notebook "{name}" needs design = "{other.name}"')
     if name == "comparison" and study.report.paper is None:
-        raise InputError(f'[report] notebook "comparison" needs a paper: {listing(PAPERS)}')
+        raise InputError(NOT_FOR_OWN_STUDIES)
     return known[name]
 
 

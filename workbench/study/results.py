@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench.errors import InputError, refuse_unknown
-from workbench.study.designs import Design, design_of
+from workbench.study.designs import DESIGNS, Design, design_of
 from workbench.study.specification.study_file import Specification
 from workbench.study.store.database import Dropped, open_store
 from workbench.study.store.folder import as_path
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 class StudyResults(StoredStudy):
     """The runs of a study. `table` is results.csv, with one row for each run."""
+
+    _design_columns = tuple(name for kind in DESIGNS.values() for name in kind.columns)
 
     @cached_property
     def _design(self) -> Design:

@@ -15,8 +15,7 @@ import numpy as np
 import workbench as wb
 
 #: The decoder's two settings are genes too, and take so many values.
-TARGETS = 600
-URGENCIES = 16
+STEPS = 600
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -106,14 +105,14 @@ class WorkerLine(wb.Line):
         """What a solution has beside its order of the tasks. `assign` explains them."""
         return {
             "workers": wb.Permutation(self.worker_count),
-            "target": wb.Choices(1, TARGETS),
-            "urgency": wb.Choices(1, URGENCIES),
+            "avoided": wb.Choices(len(self.graph), self.worker_count + 1),
+            "settings": wb.Choices(2, STEPS),
         }
 
     def decode(
-        self, order: np.ndarray, workers: np.ndarray, target: np.ndarray, urgency: np.ndarray
+        self, order: np.ndarray, workers: np.ndarray, avoided: np.ndarray, settings: np.ndarray
     ) -> list[dict] | None:
-        stations, loads = assign(order, workers, target, urgency, *self.arrays)
+        stations, loads = assign(order, workers, avoided, settings, *self.arrays)
         if loads[-1]:
             return None
         return [
@@ -151,9 +150,9 @@ class WorkerLine(wb.Line):
 
 
 @numba.njit
-def cycle_time_and_guide(order, workers, target, urgency, times, arcs, before, tails, bound):
+def cycle_time_and_guide(order, workers, avoided, settings, times, arcs, before, tails, bound):
     """Most moves leave the cycle time as it is, so the search follows a mean of the loads too."""
-    loads = assign(order, workers, target, urgency, times, arcs, before, tails, bound)[1]
+    loads = assign(order, workers, avoided, settings, times, arcs, before, tails, bound)[1]
     squares = fourth_powers = 0.0
     for load in loads:
         squares += load**2 / len(workers)
@@ -163,16 +162,17 @@ def cycle_time_and_guide(order, workers, target, urgency, times, arcs, before, t
 
 
 @numba.njit
-def assign(order, workers, target, urgency, times, arcs, before, tails, bound):
+def assign(order, workers, avoided, settings, times, arcs, before, tails, bound):
     """Return each task's station, and the loads. The last load is work that nobody could do.
 
     Tasks come in their order, each after its predecessors. A task goes to the station where it
-    costs least: its time there, a penalty for passing the `target` cycle time, and a penalty for
-    a late station. That last one grows with `urgency`, and with the work that follows the task.
+    costs least. That cost is its time there, with three penalties: for passing a target cycle
+    time, for a late station if much work follows the task, and for the worker that the task has
+    `avoided`. `settings` gives the target, and the weight of lateness.
     """
     count = len(workers)
-    cycle = bound * (1 + 3 * target[0] / TARGETS)
-    lateness = 5 * (1 + urgency[0]) / URGENCIES * cycle / count
+    cycle = bound * (1 + 3 * settings[0] / STEPS)
+    lateness = 5 * settings[1] / STEPS * cycle / count
     stations = np.full(len(order), -1)
     loads = np.zeros(count + 1)
     waiting = np.empty(len(order), np.int64)
@@ -196,6 +196,8 @@ def assign(order, workers, target, urgency, times, arcs, before, tails, bound):
                     time = times[task, workers[station]]
                     overtime = max(0.0, min(time, loads[station] + time - cycle))
                     cost = time + 10 * overtime + lateness * tails[task] * station
+                    if workers[station] == avoided[task]:
+                        cost += cycle
                     if cost < lowest:
                         lowest = cost
                         stations[task] = station

@@ -5,7 +5,6 @@ is damaged, and lets two machines overwrite each other's entries. Here an entry 
 file, named for all that went into it.
 """
 
-import dis
 import os
 import pickle
 import sys
@@ -15,7 +14,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -24,6 +23,7 @@ from numba.core.cpu import CPUContext
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from workbench.search.bytecode import instructions, with_nested
 from workbench.search.first_use import announce_compiling
 from workbench.search.kernels.cache_folder import KernelLocator
 
@@ -159,11 +159,11 @@ def _ingredients(value: Any, seen: set[int]) -> Iterator[object]:
 
 
 def _function_ingredients(function: FunctionType, seen: set[int]) -> Iterator[object]:
-    codes = list(_with_nested(function.__code__))
+    codes = list(with_nested(function.__code__))
     names = [name for code in codes for name in code.co_names]
     for code in codes:
         yield code.co_argcount, code.co_varnames
-        yield list(_instructions(code))
+        yield list(instructions(code))
     yield from _ingredients(function.__defaults__, seen)
     for cell in function.__closure__ or ():
         yield from _ingredients(cell.cell_contents, seen)
@@ -173,24 +173,6 @@ def _function_ingredients(function: FunctionType, seen: set[int]) -> Iterator[ob
         if isinstance(value, ModuleType) and not _is_library(value.__name__):
             for attribute in names:
                 yield from _ingredients(vars(value).get(attribute), seen)
-
-
-def _with_nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _with_nested(constant)
-
-
-def _instructions(code: CodeType) -> Iterator[tuple[str, object]]:
-    """Yield operations with their operands' values, which a docstring or a comment leaves alone."""
-    for instruction in dis.get_instructions(code):
-        operand = instruction.argval
-        if isinstance(operand, CodeType):
-            operand = operand.co_name
-        elif isinstance(operand, frozenset):
-            operand = sorted(map(repr, operand))
-        yield instruction.opname, operand
 
 
 def _is_library(module: str | None) -> bool:

@@ -16,18 +16,18 @@ def labelled_runs(results: StoredStudy, response: str) -> tuple["pd.DataFrame", 
     """Return all runs, and the solver factors that vary.
 
     Solvers with different parameters do not form a grid, so their settings become the levels of
-    one factor, `setting`.
+    one factor, `setting`. A conditional factor is empty where it does not matter.
     """
     import pandas as pd
 
     table = results.with_measure(response).copy()
     factors = [name for name in results.solver_factors if table[name].nunique(dropna=False) > 1]
-    if table[factors].isna().any(axis=None):
+    if table[[name for name in factors if name not in results.conditions]].isna().any(axis=None):
         table["setting"] = setting_names(table[factors])
         factors = ["setting"]
     for name in factors:  # Levels keep the study's order, unless they are all numbers.
         if table[name].dtype.kind == "O":
-            table[name] = pd.Categorical(table[name], table[name].unique())
+            table[name] = pd.Categorical(table[name], table[name].dropna().unique())
     usable = table[table[response].notna()]
     return table, [name for name in factors if usable[name].nunique() > 1]
 
@@ -52,6 +52,9 @@ def analyse_study(results: StoredStudy, block: bool, highest: int) -> "Analysis"
     response = results.usable(results.specification.report.response)
     table, factors = labelled_runs(results, response)
     table = table[table[response].notna()]
+    if family := results.conditions.family(factors):  # Together they are one crossed factor.
+        table = table.assign(**{"/".join(family): setting_names(table[family])})
+        factors = ["/".join(family), *(name for name in factors if name not in family)]
     options = results.specification.report
     about_lines = instance_factors(results, table)
     if not factors + about_lines:

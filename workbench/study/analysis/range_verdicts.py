@@ -22,7 +22,12 @@ class _OverRanges(Verdicts):
 
     @property
     def ranges(self) -> dict[str, Range]:
-        return {name: given for name, given in self.results.ranges.items() if name in self.factors}
+        return {name: given for name, given in self.results.ranges.items() if name in self.fitted}
+
+    @property
+    def fitted(self) -> list[str]:
+        """The factors that every run has a level of."""
+        return [name for name in self.factors if name not in self.results.conditions]
 
     @cached_property
     def surface(self) -> Surface | None:
@@ -35,7 +40,7 @@ class _OverRanges(Verdicts):
             return Surface(
                 runs,
                 self.response,
-                self.factors,
+                self.fitted,
                 list(self.ranges),
                 blocks=["instance"],
                 as_sample=self._is_tested,
@@ -96,9 +101,9 @@ class TuningVerdicts(_OverRanges):
         """Each factor's share of the trials' differences, by the fit or else by its levels."""
         if self.surface:
             return self.surface.importance
-        trials = self.trials.dropna()
+        trials = self.trials.dropna(subset=self.trials.columns[-1])
         means = trials.iloc[:, -1]
-        lists = [name for name in self.factors if name not in self.ranges]
+        lists = [name for name in self.fitted if name not in self.ranges]
         spreads = [
             means.groupby(trials[name], observed=True).transform("mean").var() for name in lists
         ]

@@ -12,7 +12,7 @@ from workbench.markup import setting_name, setting_text
 from workbench.stats import Analysis
 from workbench.stats.across import AcrossInstances
 from workbench.stats.observations import observe
-from workbench.stats.sample import sample_of
+from workbench.stats.sample import Sample, sample_of
 from workbench.study.analysis.models import (
     analyse_study,
     instance_factors,
@@ -47,25 +47,34 @@ class Verdicts:
     @cached_property
     def across(self) -> AcrossInstances | None:
         """The repeated-measures ANOVA; None, with an `obstacle`, if the runs allow none."""
-        names = [*instance_factors(self.results, self.runs), *self.factors]
+        conditional = [name for name in self.factors if name in self.results.conditions]
+        crossed = [name for name in self.factors if name not in conditional]
+        names = [*instance_factors(self.results, self.runs), *crossed]
         try:
-            if not names:
+            if not names and not conditional:
                 raise InputError("no factor has runs with a result at two or more levels")
-            data = observe(self.runs, self.response, names)
+            nested = {
+                name: self._sample(self.runs.dropna(subset=name), [*names, name])
+                for name in conditional
+            }
+            sample = self._sample(self.runs, names)
         except InputError as error:
             self.obstacle = str(error)
             return None
-        instances = pd.factorize(self.runs["instance"])[0]
-        units = pd.factorize(self.runs["instance"].map(self.results.units))[0]
-        sample = sample_of(data, names, instances, units)
-        order = self.options.interactions
         return AcrossInstances(
             sample,
-            order,
+            self.options.interactions,
             self.options.alpha,
             primary=self.factors,
             is_confounded=self.is_confounded,
+            nested=nested,
         )
+
+    def _sample(self, runs: pd.DataFrame, names: list[str]) -> Sample:
+        varying = [name for name in names if runs[name].nunique() > 1]
+        instances = pd.factorize(runs["instance"])[0]
+        units = pd.factorize(runs["instance"].map(self.results.units))[0]
+        return sample_of(observe(runs, self.response, varying), varying, instances, units)
 
     @property
     def is_confounded(self) -> bool:
@@ -100,7 +109,8 @@ class Verdicts:
         """The terms that fixed the levels, and what each fixed.
 
         Each factor gets the level with the best mean. Where two are shown to interact, the
-        stronger term chooses first, and the other factor's level suits that choice.
+        stronger term chooses first, and the other factor's level suits that choice. Conditional
+        factors and their parents are chosen together, before all others.
         """
         across = self.across
         if across is None:
@@ -112,8 +122,8 @@ class Verdicts:
             if len(term.within) == 1 or across.is_shown(name)
         ]
         paired = {name for group in groups if len(group) > 1 for name in group}
-        chosen: dict[str, Any] = {}
-        steps = []
+        chosen = self._best_of_the_family()
+        steps = [("/".join(chosen), dict(chosen))] if chosen else []
         for group in [*groups, *((name,) for name in self.factors)]:
             waits_for_its_pair = (
                 len(group) == 1 and group[0] in paired and not across.is_shown(group[0])
@@ -131,12 +141,13 @@ class Verdicts:
         if len(chosen) == len(self.factors):
             return {name: chosen[name] for name in self.factors}
         ranked = self.ranked_settings
-        return ranked[self.factors].head(1).to_dict("records")[0] if len(ranked) else {}
+        return _first_row(ranked[self.factors]) if len(ranked) else {}
 
     @cached_property
     def ranked_settings(self) -> pd.DataFrame:
         """Each setting's runs and mean, best first."""
-        groups = self.eligible_runs.groupby(self.factors or "instance", observed=True)
+        keys = self.factors or ["instance"]
+        groups = self.eligible_runs.groupby(keys, observed=True, dropna=False)
         mean = f"mean {self.response}"
         table = pd.DataFrame(
             {
@@ -152,8 +163,9 @@ class Verdicts:
     @cached_property
     def runs_of_the_best(self) -> pd.DataFrame:
         """The runs of the design's own choice, which may have been withdrawn."""
-        levels = self.labelled[list(self.best)].astype(object)
-        return self.labelled[levels.eq(pd.Series(self.best, dtype=object)).all(axis=1)]
+        given = {name: level for name, level in self.best.items() if level is not None}
+        levels = self.labelled[list(given)].astype(object)
+        return self.labelled[levels.eq(pd.Series(given, dtype=object)).all(axis=1)]
 
     @property
     def is_unfinished(self) -> bool:
@@ -218,7 +230,8 @@ class Verdicts:
             return {name: level for name, level in levels.items() if level is not None}
         settings = self.results.setting_levels
         varying = [f for f in levels if any(own[f] != settings[0][f] for own in settings)]
-        return {name: levels[name] for name in varying}
+        inactive = self.results.conditions.inactive(levels)
+        return {name: levels[name] for name in varying if name not in inactive}
 
     def text_of(self, levels: Levels) -> str:
         columns = self.columns_of(levels)
@@ -239,6 +252,15 @@ class Verdicts:
                 table["setting"] = setting_names(table[self.factors])
                 self.factors = ["setting"]
 
+    def _best_of_the_family(self) -> dict[str, Any]:
+        family = self.results.conditions.family(self.factors)
+        if not family:
+            return {}
+        names = setting_names(self.runs[family])
+        means = self.runs[self.response].groupby(names, observed=True).mean()
+        best = means.idxmin() if self.options.minimise else means.idxmax()
+        return _first_row(self.runs.loc[names == best, family])
+
     def _best_levels(self, group: tuple[str, ...], chosen: dict[str, Any]) -> dict[str, Any]:
         assert self.across
         cells = []
@@ -248,6 +270,11 @@ class Verdicts:
                 cells.append((mean if self.options.minimise else -mean, cell))
         best = min(cells, key=lambda pair: pair[0], default=(0, {}))[1]
         return {name: level for name, level in best.items() if name not in chosen}
+
+
+def _first_row(table: pd.DataFrame) -> dict[str, Any]:
+    row = table.head(1).to_dict("records")[0]
+    return {name: None if pd.isna(level) else level for name, level in row.items()}
 
 
 def _plain(level: Any) -> Any:

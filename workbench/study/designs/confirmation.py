@@ -25,7 +25,7 @@ class Confirmation:
         self.candidates: list[int] = []
         self.default: int | None = None
         self.add(first)
-        if defaults := with_defaults(first, plan.problems):
+        if defaults := with_defaults(first, plan.problems, plan.maker.conditions):
             self.default = self._number_of(defaults)
         others = [k for k in range(len(plan.settings)) if k not in self._chosen]
         count = min(study.confirmation.others, len(others))

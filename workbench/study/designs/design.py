@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
 from workbench.errors import InputError, InputWarning
@@ -12,6 +13,7 @@ from workbench.study.designs.plan import Plan, problems_of
 from workbench.study.designs.settings import Setting, SettingMaker
 from workbench.study.specification.grids import canonical
 from workbench.study.specification.instances import build_instances, count_instances
+from workbench.study.specification.published import read_published
 from workbench.study.specification.study_file import Specification
 from workbench.study.store.database import Dropped, Store
 from workbench.study.store.stored_study import StoredStudy
@@ -51,6 +53,9 @@ class Design(ABC):
     #: The shipped notebook that reports on it; None if the study chooses one.
     notebook: ClassVar[str | None] = None
     takes_ranges: ClassVar[bool] = False
+    takes_conditions: ClassVar[bool] = False
+    #: What `add_columns` adds to the results.
+    columns: ClassVar[tuple[str, ...]] = ()
     #: Whether it chooses its runs by their results.
     is_adaptive: ClassVar[bool] = False
     #: Whether it finds further settings as it goes.
@@ -98,6 +103,11 @@ class Design(ABC):
     def plan(self) -> Plan:
         """Expand the study into its instances and settings."""
         study = self.study
+        if study.table("conditions") and not self.takes_conditions:
+            raise InputError(
+                f'design = "{self.name}" needs every parameter in every setting, so it takes no '
+                "[conditions]; use a full grid, a race or tuning"
+            )
         instance_count = count_instances(study)
         fewest_runs = instance_count * self.fewest_settings() * study.head.replications
         _refuse_large(fewest_runs, instance_count)
@@ -107,6 +117,7 @@ class Design(ABC):
             warn_of_lost_members(problem.kind)
         maker = SettingMaker(study, problems, list(instances[0].factors), self.takes_ranges)
         plan = Plan(study, instances, self.first_settings(maker), maker, fresh)
+        plan = replace(plan, published=read_published(study, instances))
         _refuse_large(self.most_runs(plan), instance_count)
         _refuse_duplicates(plan)
         if study.report.control is not None:

@@ -5,10 +5,12 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
+from workbench.errors import InputError
 from workbench.study.designs.settings import Setting, SettingMaker
 from workbench.study.specification.grids import digest
 from workbench.study.specification.instances import Instance
 from workbench.study.specification.problems import Problem
+from workbench.study.specification.published import Published
 from workbench.study.specification.study_file import Specification
 
 
@@ -24,6 +26,7 @@ class Plan:
     fresh: list[Instance] = field(default_factory=list)
     #: The settings that positions leave room for, where they are added as the study goes.
     room: int = 0
+    published: list[Published] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.settings) * self.study.head.replications
@@ -71,7 +74,9 @@ class Plan:
 
     def description(self) -> dict[str, Any]:
         """Return what the store keeps, so that the table can be rebuilt without this code."""
+        optional = {"conditions": self.maker.conditions, "published": self.published}
         return {
+            **{name: value for name, value in optional.items() if value},
             "specification": self.study.data,
             "instances": [
                 {
@@ -80,6 +85,7 @@ class Plan:
                     "factors": i.factors,
                     "digest": i.digest,
                     "reference": i.reference,
+                    "problem": i.problem.name,
                 }
                 for i in self.instances
             ],
@@ -101,4 +107,10 @@ class Plan:
 
 
 def problems_of(instances: list[Instance]) -> list[Problem]:
-    return list(dict.fromkeys(instance.problem for instance in instances))
+    problems = list(dict.fromkeys(instance.problem for instance in instances))
+    if len({problem.name for problem in problems}) < len(problems):
+        raise InputError(
+            "the lines are of two classes with the same name, as happens when a cell is run again "
+            "after some of them were made; make them all again"
+        )
+    return problems

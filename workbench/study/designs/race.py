@@ -36,6 +36,7 @@ class Race(WholeGrid):
     options: _Options
     notebook = "race"
     is_adaptive = True
+    columns = ("dropped_after",)
 
     def run(self, plan: Plan, number: int, runner: Runner) -> Plan:
         runner.store.forget_chosen_runs(number)

@@ -7,9 +7,12 @@ from workbench.errors import InputError, unknown
 from workbench.search.lookup import find_solver, parameters_of
 from workbench.study.identity.package_code import Parts
 from workbench.study.identity.solver_code import code_of
-from workbench.study.specification.grids import digest, grid, grid_size, varying_keys
+from workbench.study.specification.cell_code import PREFIX, CellCode
+from workbench.study.specification.conditions import Conditions, read_conditions
+from workbench.study.specification.grids import canonical, digest, grid, grid_size, varying_keys
 from workbench.study.specification.methods import (
     Method,
+    can_do_without,
     check_own_solver,
     declared_defaults,
     split_command,
@@ -43,8 +46,13 @@ class Setting(NamedTuple):
 
 
 def count_grid(study: Specification) -> int:
-    """Count the settings of the whole grid without making any."""
-    return sum(grid_size(table) for table in _tables(study))
+    """Count the settings of the whole grid without making any, and without conditional levels."""
+    conditional = study.table("conditions")
+    sizes = [(table, grid_size(table)) for table in _tables(study)]
+    return sum(
+        size // grid_size({key: table[key] for key in conditional if key in table})
+        for table, size in sizes
+    )
 
 
 class SettingMaker:
@@ -66,6 +74,14 @@ class SettingMaker:
         labels = [group.get("label") for group in self._groups]
         #: The column in the results of each key that is a factor.
         self.columns = _factor_columns(as_lists, labels, [*taken, *RESULT_COLUMNS])
+        self._conditions = read_conditions(study.table("conditions"), self._tables)
+        #: The conditions among the factors, by their columns and levels in the results.
+        self.conditions = Conditions()
+        for key in (key for key in self._conditions if key in self.columns):
+            parents = [item for item in self._conditions[key].items() if item[0] in self.columns]
+            shown = {self.columns[parent]: list(map(_level, own)) for parent, own in parents}
+            self.conditions[self.columns[key]] = shown
+        self._cells: dict[str, CellCode] = {}
         self._sources: dict[tuple[int, str], tuple[dict[str, Parts], dict[str, str]]] = {}
 
     @property
@@ -93,12 +109,24 @@ class SettingMaker:
         return {key: given for key, given in self.dimensions.items() if isinstance(given, list)}
 
     def whole_grid(self) -> list[Setting]:
-        tables = enumerate(self._tables)
-        return [self._make(number, values) for number, table in tables for values in grid(table)]
+        """Settings that differ only in what does not matter are made once."""
+        distinct: dict[tuple[int, str], dict[str, Any]] = {}
+        for number, table in enumerate(self._tables):
+            for values in grid(table):
+                distinct.setdefault((number, self.what_matters(values)), values)
+        return [self._make(number, values) for (number, _), values in distinct.items()]
+
+    def what_matters(self, values: dict[str, Any]) -> str:
+        """Return a text that is the same for values that make the same setting."""
+        return canonical(values | dict.fromkeys(self._conditions.inactive(values)))
 
     def with_values(self, values: dict[str, Any]) -> Setting:
         """Make a setting of the first solver from a value for each of `dimensions`."""
-        return self._make(0, next(grid(self._tables[0])) | values)
+        return self._make(0, self.completed(values))
+
+    def completed(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Add the first solver's fixed values."""
+        return next(grid(self._tables[0])) | values
 
     def with_levels(self, levels: dict[str, Any]) -> Setting:
         """The same from levels as the results show them."""
@@ -121,12 +149,19 @@ class SettingMaker:
         command = split_command(group["command"]) if "command" in group else None
         parameters = {k: v for k, v in values.items() if k != "name" and "." not in k}
         limits = {k.removeprefix("budget."): v for k, v in values.items() if "." in k}
-        method = Method(name, parameters, command, str(self.study.folder), group.get("version"))
-        identities = {problem.name: _identity(method, problem) for problem in self._problems}
+        if name.startswith(PREFIX) and name not in self._cells:
+            self._cells[name] = CellCode.of(self.study.object_named(name))
+        folder = str(self.study.folder)
+        method = Method(
+            name, parameters, command, folder, group.get("version"), self._cells.get(name)
+        )
         if (number, name) not in self._sources:
             self._sources[number, name] = _source(method, self._problems)
         code, code_digests = self._sources[number, name]
-        shown = values | {"name": _label(group, name)}
+        inactive = self._conditions.inactive(values)
+        method = self._without(method, inactive, self._tables[number])
+        identities = {problem.name: _identity(method, problem) for problem in self._problems}
+        shown = values | {"name": _label(group, name)} | dict.fromkeys(inactive)
         kind = self._problems[0].kind
         return Setting(
             factors={column: _level(shown.get(key)) for key, column in self.columns.items()},
@@ -138,6 +173,16 @@ class SettingMaker:
             uses_all_cores=not method.is_own and find_solver(kind, name).uses_all_cores,
             varied={key: column for key, column in self.columns.items() if key in parameters},
         )
+
+    def _without(self, method: Method, inactive: list[str], table: dict[str, Any]) -> Method:
+        """Leave out what does not matter. A solver that needs a value always gets the same one."""
+        parameters = dict(method.parameters)
+        for key in inactive:
+            usual = self.ranges[key].at(0) if key in self.ranges else next(grid(table))[key]
+            parameters[key] = usual
+            if can_do_without(method, key):
+                del parameters[key]
+        return method._replace(parameters=parameters)
 
     def refuse_ranges(self, also_of_own_solvers: bool) -> None:
         """Where a design takes no ranges, such a table may be a value of a user's solver."""
@@ -169,7 +214,9 @@ class SettingMaker:
         return True
 
 
-def with_defaults(setting: Setting, problems: list[Problem]) -> Setting | None:
+def with_defaults(
+    setting: Setting, problems: list[Problem], conditions: Conditions
+) -> Setting | None:
     """Leave the varied parameters to the solver; None if there are none, or it has no defaults."""
     if not setting.varied or setting.method.command:
         return None
@@ -187,6 +234,7 @@ def with_defaults(setting: Setting, problems: list[Problem]) -> Setting | None:
         solver = find_solver(problems[0].kind, method.name)
         defaults = parameters_of(solver, method.parameters).model_dump()
     levels = {column: _level(defaults.get(name)) for name, column in setting.varied.items()}
+    levels |= dict.fromkeys(conditions.inactive(levels))
     identities = {problem.name: _identity(method, problem) for problem in problems}
     return setting._replace(factors=setting.factors | levels, method=method, identities=identities)
 
@@ -229,6 +277,7 @@ def _factor_columns(
 
 
 def _label(group: dict[str, Any], name: str) -> str:
+    name = name.removeprefix(PREFIX)
     if "label" in group and isinstance(group.get("name"), list):
         return f"{group['label']} {name}"
     return str(group.get("label", name))

@@ -30,6 +30,8 @@ class Tuning(Design):
     options: _Options
     notebook = "tuning"
     takes_ranges = True
+    takes_conditions = True
+    columns = ("trial",)
     is_adaptive = True
     adds_settings = True
 
@@ -112,7 +114,7 @@ def _aim_of(description: dict[str, Any]) -> list[object]:
     report = report[0] if isinstance(report, list) else report
     solver = study["solver"][0] if isinstance(study["solver"], list) else study["solver"]
     return [
-        *(study.get(key) for key in ("design", "budget")),
+        *(study.get(key) for key in ("design", "budget", "conditions")),
         *(study.get(key, 1) for key in ("seed", "replications")),
         *(report.get(key) for key in ("response", "maximise")),
         {key: value for key, value in solver.items() if key not in ("version", "command")},

@@ -9,7 +9,6 @@ import numpy as np
 
 from workbench.study.designs.plan import Plan
 from workbench.study.designs.settings import Setting
-from workbench.study.specification.grids import canonical
 from workbench.study.specification.ranges import Range
 
 #: Makes the runs at some positions of a plan, and returns their scores, lowest best.
@@ -102,9 +101,12 @@ class _Tuning:
             else given[parameters[key]]
             for key, given in self._levels.items()
         }
-        number = self._numbers.setdefault(canonical(values), len(self._numbers))
+        maker = self.plan.maker
+        number = self._numbers.setdefault(
+            maker.what_matters(maker.completed(values)), len(self._numbers)
+        )
         if number == len(self.plan.settings):
-            self.plan.settings.append(self.plan.maker.with_values(values))
+            self.plan.settings.append(maker.with_values(values))
         self._proposals.append((parameters, number))
         return number
 

@@ -29,6 +29,7 @@ def code_of(method: Method, problem: Problem) -> Parts:
     parts = reachable_definitions(_roots(method, problem, modules.values())).parts
     for module, path in modules.items():
         parts[module.replace(".", "/") + path.suffix] = fingerprint(path)
+    parts |= {own.name: own.cell.digest for own in (problem, method) if own.cell}
     if method.command:
         parts["the command"] = json.dumps(method.command)
         program = method.command[0]
@@ -41,11 +42,12 @@ def code_of(method: Method, problem: Problem) -> Parts:
 
 def named_modules(method: Method, problem: Problem) -> dict[str, Path]:
     """Return the file of each module of the user's that the study names."""
-    named = [problem] if problem.is_own else []
     found = {}
-    for name, folder in [*named, *([] if method.command else [(method.name, method.folder)])]:
+    for own in (problem,) if method.command else (problem, method):
+        name = own.name
+        folder = own.folder
         module, colon, _ = name.partition(":")
-        if not colon:
+        if not colon or own.cell:
             continue
         path = module_file(module, [folder, *sys.path])
         if path is None:
@@ -67,6 +69,7 @@ def _roots(method: Method, problem: Problem, files: Iterable[Path]) -> list[str]
     """Return the names in the workbench from which all that a run executes of it is reached."""
     kind = problem.kind
     names = [name for path in files for name in names_of_ours(path)]
+    names += [name for own in (problem, method) if own.cell for name in own.cell.roots]
     if not problem.is_own:
         names.append(f"{kind.__module__}.{kind.__name__}")
     if not method.is_own:

@@ -13,6 +13,7 @@ from workbench.study.runner.executors import Executor
 from workbench.study.runner.jobs import job_of, line_of
 from workbench.study.runner.reuse import StoredRuns
 from workbench.study.specification.measures import MEASURED, TABULATED, measure_stored
+from workbench.study.store.refuted import fail_refuted_claims
 
 _LONGEST_STRETCH = 32
 _FEWEST_STRETCHES = 200
@@ -44,11 +45,17 @@ class Dispatcher:
             key: place for place, (key, _) in jobs.items() if key not in self.stored.finished
         }
         self.expected = max(0, self.expected - len(jobs))
-        if not missing:
-            return
+        if missing:
+            self._run(plan, number, missing)
+        if any(setting.method.is_own for setting in plan.settings):
+            self.stored.finished.difference_update(fail_refuted_claims(self.store, number))
+
+    def _run(self, plan: Plan, number: int, missing: dict[str, int]) -> None:
+        """Make and store runs, given by key and position."""
+        key_at = {position: key for key, position in missing.items()}
         bar = self._lengthened_bar(len(missing) + self.expected)
         order = _mixed(list(missing.values()))
-        for records in self._executor.run(job_of(plan, k)._replace(key=jobs[k][0]) for k in order):
+        for records in self._executor.run(job_of(plan, k)._replace(key=key_at[k]) for k in order):
             finished = [record for record in records if record.status != "failed"]
             observed = {
                 record.key: self.stored.observed(plan, missing[record.key], record.files)

@@ -10,13 +10,17 @@ from typing import NamedTuple
 
 from workbench.study.designs import Design
 from workbench.study.designs.plan import Plan
-from workbench.study.runner.jobs import job_of
+from workbench.study.runner.jobs import Job, job_of
 from workbench.study.runner.reuse import StoredRuns
 from workbench.study.runner.supervisor import Supervisor
 from workbench.study.store.database import open_store
+from workbench.study.store.records import Record
 
 _TRIALS_A_SOLVER = 12
 _TRIAL_SECONDS = 8.0
+#: A trial is made again if it takes longer than this, and so many times the quickest before it.
+_NOTICEABLE_SECONDS = 0.05
+_OUTLIER = 10
 
 
 class Forecast(NamedTuple):
@@ -70,7 +74,7 @@ def _trial(
     draw = random.Random(0)
     sample = [draw.choice(positions[k : k + stride]) for k in range(0, len(positions), stride)]
     draw.shuffle(sample)
-    searching = []
+    searching: list[float] = []
     overheads = []
     cut_off = False
     deadline = None
@@ -80,9 +84,12 @@ def _trial(
                 job = job._replace(timeout=min(job.timeout, allowance))
             else:
                 job = job._replace(seconds=min(job.seconds or allowance, allowance))
-            began = time.monotonic()
-            (record,) = supervisor.run([job])
-            spent = time.monotonic() - began if record.seconds is None else record.seconds
+            record, spent = _timed(supervisor, job)
+            # A user's solver is timed as a whole, so a slow run may have imported or compiled.
+            is_slow = spent > max(_NOTICEABLE_SECONDS, _OUTLIER * min(searching, default=0))
+            if job.method.is_own and is_slow and record.status != "failed":
+                deadline = deadline and deadline + spent
+                record, spent = _timed(supervisor, job)
             searching.append(spent)
             overheads.append(max(0, record.wall - spent))
             cut_off = cut_off or spent >= allowance
@@ -93,3 +100,9 @@ def _trial(
                 break
     # The first run also imports and compiles, which the study pays once.
     return fmean(searching) + median(overheads[1:] or [0]), cut_off
+
+
+def _timed(supervisor: Supervisor, job: Job) -> tuple[Record, float]:
+    began = time.monotonic()
+    (record,) = supervisor.run([job])
+    return record, time.monotonic() - began if record.seconds is None else record.seconds

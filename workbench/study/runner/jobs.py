@@ -134,7 +134,7 @@ def _solve(job: Job, loaded: Callable[[], None]) -> Result:
     values |= method.parameters
     if not method.is_own:
         return solve(line, method.name, **values)
-    function = None if method.command else load_function(method.name, method.folder)
+    function = None if method.command else load_function(method)
     loaded()
     search = Search(method.name)
     search.use_wall_clock(job.timeout)

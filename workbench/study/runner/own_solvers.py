@@ -13,11 +13,15 @@ from typing import Any
 
 from workbench.errors import WorkbenchError
 from workbench.search.importing import import_object
-from workbench.study.specification.methods import PLACEHOLDER, find_program
+from workbench.study.specification.methods import PLACEHOLDER, Method, find_program
+
+
+def load_function(method: Method) -> Callable[..., Any]:
+    return method.cell.load() if method.cell else _imported(method.name, method.folder)
 
 
 @cache
-def load_function(name: str, folder: str) -> Callable[..., Any]:
+def _imported(name: str, folder: str) -> Callable[..., Any]:
     """Import `module:function`, looking beside the study file first."""
     if folder not in sys.path:
         sys.path.insert(0, folder)

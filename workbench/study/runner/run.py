@@ -7,8 +7,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from workbench.disk import naming_files_in_use
-from workbench.errors import InputError, InputWarning, unknown
+from workbench.disk import naming_files_in_use, replace_file
+from workbench.errors import InputError, InputWarning, listing, unknown
 from workbench.files.exports import export_table
 from workbench.lines.quantities import whole_number
 from workbench.search.budget import available_cores
@@ -21,6 +21,7 @@ from workbench.study.runner.confirming import confirm
 from workbench.study.runner.dispatch import Dispatcher
 from workbench.study.runner.executors import Executor, LocalExecutor
 from workbench.study.runner.reuse import StoredRuns
+from workbench.study.specification.cell_code import FOLDER as CELLS
 from workbench.study.specification.measures import TABULATED
 from workbench.study.specification.toml_text import Overrides
 from workbench.study.store.database import open_store
@@ -99,6 +100,8 @@ def run_study(
         _write_anova(results)
         if progress:
             _say_what_is_watched(plan, results)
+            if results.claimed_bounds:
+                print(results.claimed_bounds, file=sys.stderr)
         edits = [
             f"this changed while the study ran: {edit}. Run it again to repeat the earlier runs"
             for edit in sorted(stored.edits_meanwhile())
@@ -156,9 +159,18 @@ def _begin(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> 
     if known is not None and is_outdated:
         store.close_design(known)
     number = store.begin_design(description, plan.line_texts())
+    _keep_cell_code(plan, folder)
     if dispatcher.progress:
         print(*_opening_lines(design, plan, number, dispatcher), sep="\n", file=sys.stderr)
     return number
+
+
+def _keep_cell_code(plan: Plan, folder: Path) -> None:
+    """The notebook may be gone by the time that a replication package is wanted."""
+    cells = {own.cell for own in plan.problems} | {own.method.cell for own in plan.settings}
+    for cell in filter(None, cells):
+        replace_file(folder / CELLS / f"{cell.digest}.pickle", cell.payload)
+        replace_file(folder / CELLS / f"{cell.digest}.txt", cell.source)
 
 
 def _opening_lines(design: Design, plan: Plan, number: int, dispatcher: Dispatcher) -> list[str]:
@@ -173,6 +185,9 @@ def _opening_lines(design: Design, plan: Plan, number: int, dispatcher: Dispatch
     message += f", {sum(key in stored.finished for key in keys):,} already stored"
     if others := dispatcher.store.count_runs_apart(keys, number):
         message += f"; {others:,} other runs (another budget, instance or solver) are kept apart"
+    if factors := list(plan.instances[0].factors):
+        has_rows = any("rows" in group for group in design.study.groups("instances"))
+        message += f"\nThe factors of the instances are {listing(factors)}." if has_rows else ""
     return [message, *stored.repeats_text(plan, dispatcher.keep_runs)]
 
 

@@ -65,7 +65,9 @@ def _own_code(job: Job) -> tuple[str, ...]:
     """Name the user's code that a job runs; empty if there is none."""
     method = job.method
     solver = method.command or ([method.name.partition(":")[0]] if method.is_own else [])
-    return (*solver, *(job.problem if job.problem.is_own else ()))
+    problem = [job.problem.name, job.problem.folder] if job.problem.is_own else []
+    cells = [own.cell.digest for own in (method, job.problem) if own.cell]
+    return (*solver, *problem, *cells)
 
 
 def _observer(code: tuple[str, ...], job: Job) -> Observer | None:

@@ -1,17 +1,17 @@
 """A study's `[instances]`: from a recipe, from files, or from benchmark graphs."""
 
-import glob
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.files import generate, read
-from workbench.files.benchmarks.datasets import find_graph, graph_name, installed, set_members
 from workbench.files.generating import recipe_options
-from workbench.files.reading import read_options
+from workbench.files.reading import parse_json, read_options
+from workbench.files.sheets.text import decode, read_bytes
 from workbench.lines import Line, line_to_data, lower_bound
 from workbench.lines.quantities import whole_number
 from workbench.problems import DEFAULT_PROBLEM, problem_named
@@ -24,13 +24,14 @@ from workbench.study.specification.grids import (
     varying_keys,
 )
 from workbench.study.specification.problems import Problem, problem_of
-from workbench.study.specification.references import References, RowValues
-from workbench.study.specification.rows import is_named, read_rows
+from workbench.study.specification.references import References, RowValues, file_and_column
+from workbench.study.specification.rows import located
+from workbench.study.specification.sources import SOURCES, Source, sources_of
 from workbench.study.specification.study_file import Specification
 
-_SOURCES = ("files", "graphs", "set", "rows")
-_NOT_FACTORS = (*_SOURCES, "count", "reference")
+_NOT_FACTORS = (*SOURCES, "count", "reference", "factors")
 _FRESH_A_COMBINATION = 10
+_ProblemOf = Callable[[type[Line]], Problem]
 _VALUES = {"best_known", "printed"}
 
 
@@ -48,34 +49,32 @@ class Instance(NamedTuple):
     reference: tuple[float, str] | None
 
 
-class _Source(NamedTuple):
-    origin: str
-    path: Path
-    fields: dict[str, Any]
-    #: The columns of a named benchmark's row.
-    cells: Mapping[str, str] = {}
-
-
 def count_instances(study: Specification) -> int:
     """Count the instances without making any."""
+    if index := _stored_index(study):
+        return sum(not entry.get("fresh") for entry in index[1])
     return sum(
-        grid_size(_options(group)) * _count(group) * max(1, len(_sources(group, study.folder)))
+        grid_size(_options(group)) * _count(group) * max(1, len(sources_of(group, study)))
         for group in study.groups("instances")
     )
 
 
 def build_instances(study: Specification) -> tuple[list[Instance], list[Instance]]:
     """Generate or read the instances, in design order, and those kept for the confirmation."""
+    problems = cast(_ProblemOf, cache(problem_of))
+    if index := _stored_index(study):
+        return _stored_instances(*index, study, problems)
     groups = study.groups("instances")
+    all_sources = [sources_of(group, study) for group in groups]
     factors = varying_keys([_options(group) for group in groups])
+    factors += [name for sources in all_sources for own in sources[:1] for name in own.levels]
     generated: list[Instance] = []
     instances = []
     read_in = []
-    for group in groups:
-        sources = _sources(group, study.folder)
+    for group, sources in zip(groups, all_sources, strict=True):
         references = _references(group, sources, study.folder)
         copies = [str(copy) for copy in range(1, _count(group) + 1)]
-        own = list(_instances(group, sources, copies, factors, study, references))
+        own = list(_instances(group, sources, copies, factors, study, references, problems))
         if references:
             references.warn_of_gaps()
         instances += own
@@ -84,7 +83,7 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
         elif study.confirmation:
             count = study.confirmation.count or _FRESH_A_COMBINATION
             copies = [f"fresh{copy}" for copy in range(1, count + 1)]
-            generated += _instances(group, [], copies, factors, study, None)
+            generated += _instances(group, [], copies, factors, study, None, problems)
     if twice := [name for name, n in Counter(item.name for item in instances).items() if n > 1]:
         raise InputError(f"[instances] holds the same instance twice: {listing(twice, 3)}")
     held_out = _held_out(study, read_in) if study.confirmation and read_in else []
@@ -92,9 +91,11 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     return [item for item in instances if item.name not in names], generated + held_out
 
 
-def _references(group: dict[str, Any], sources: list[_Source], folder: Path) -> References | None:
+def _references(group: dict[str, Any], sources: list[Source], folder: Path) -> References | None:
     """A named benchmark brings its best known values, unless the study changes its lines."""
     column = group.get("reference")
+    if column is None and isinstance(group.get("rows"), str) and sources[0].has_best_known:
+        return References(located(group["rows"], folder), "best_known")
     if sources and all(source.cells for source in sources):
         stated = {source.fields.get("problem", DEFAULT_PROBLEM) for source in sources}
         changes = {k for k, v in _options(group).items() if k != "problem" or stated != {str(v)}}
@@ -104,7 +105,7 @@ def _references(group: dict[str, Any], sources: list[_Source], folder: Path) -> 
             refuse_unknown("reference of these rows:", [column], _VALUES & sources[0].cells.keys())
             rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
             return RowValues(rows, f"the {column.replace('_', ' ')} values of {group['rows']}")
-    return None if column is None else References(group, folder)
+    return None if column is None else References(*file_and_column(group, folder))
 
 
 def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
@@ -149,26 +150,28 @@ def _held_out(study: Specification, instances: list[Instance]) -> list[Instance]
 
 def _instances(
     group: dict[str, Any],
-    sources: list[_Source],
+    sources: list[Source],
     copies: list[str],
     factors: list[str],
     study: Specification,
     references: References | None,
+    problems: _ProblemOf,
 ) -> Iterator[Instance]:
     for options in grid(_options(group)):
-        levels = {key: options.get(key) for key in factors}
-        for origin, shown, line in _lines(options, sources, copies, study):
+        for origin, shown, of_its_row, line in _lines(options, sources, copies, study):
+            levels = {key: options.get(key, of_its_row.get(key)) for key in factors}
             with naming(origin):
                 lower_bound(line)  # Refuses a line without a cycle time.
-            shown |= {key: level for key, level in levels.items() if level is not None}
+            shown |= {key: level for key, level in levels.items() if key in options}
             in_origin = ("tasks", "order_strength")
             name = " ".join([origin, *(f"{k}={v}" for k, v in shown.items() if k not in in_origin)])
             reference = None
-            if references and (value := references.value_for(name, origin, line)) is not None:
+            data = line_to_data(line)
+            if references and (value := references.value_for(name, origin, data)) is not None:
                 reference = value, references.source
-            text = canonical(line_to_data(line))
+            text = canonical(data)
             size = len(line.graph)
-            problem = problem_of(type(line))
+            problem = problems(type(line))
             yield Instance(name, origin, levels, problem, size, text, digest(text), reference)
 
 
@@ -181,83 +184,79 @@ def _count(group: dict[str, Any]) -> int:
 
 
 def _lines(
-    options: dict[str, Any], sources: list[_Source], copies: list[str], study: Specification
-) -> Iterator[tuple[str, dict[str, Any], Line]]:
-    """Yield origin, distinguishing fields and line.
+    options: dict[str, Any], sources: list[Source], copies: list[str], study: Specification
+) -> Iterator[tuple[str, dict[str, Any], Mapping[str, Any], Line]]:
+    """Yield origin, distinguishing fields, the levels of its row, and the line.
 
     A draw's seed leaves out options such as the cycle time, so their levels meet the same tasks.
     """
     seed = study.head.seed
     kind = None
     if "problem" in options:
-        kind = problem_named(options["problem"], [study.folder])
+        kind = problem_named(study.object_named(options["problem"]), [study.folder])
         options = options | {"problem": kind}
     if sources:
-        refuse_unknown("[instances] key", options, ["problem", *read_options(kind), *_NOT_FACTORS])
+        given = sources[0].fields.get("problem")
+        known = read_options(given if isinstance(given, type) else kind)
+        refuse_unknown("[instances] key", options, ["problem", *known, *_NOT_FACTORS])
     else:
         problem = kind or problem_named(DEFAULT_PROBLEM)
         valid = ["problem", "tasks", "order_strength", *recipe_options(problem), *_NOT_FACTORS]
         refuse_unknown("[instances] key", options, valid)
         if "tasks" not in options:
-            raise InputError(f"[instances] needs 'tasks', or one of {listing(_SOURCES)}")
+            raise InputError(f"[instances] needs 'tasks', or one of {listing(SOURCES[:4])}")
         shape = {"problem": problem, "order_strength": 0.5, **options}
         for copy in copies:
             origin = f"n{shape['tasks']}-os{shape['order_strength']}-{copy}"
-            yield origin, {}, generate(**shape, seed=seed_of(seed, origin))
+            yield origin, {}, {}, generate(**shape, seed=seed_of(seed, origin))
+    telling = _telling_fields(sources)
     for source in sources:
         for copy in copies:
             origin = source.origin + (f"-{copy}" if copy != "1" else "")
             fields = {"seed": seed_of(seed, origin), **source.fields, **options}
-            shown: dict[str, Any] = {
-                k: fields[k] for k in ("cycle_time", "stations") if k in source.fields
-            }
-            yield origin, shown, read(source.path, **fields)
+            shown = {key: fields[key] for key in telling if key in source.fields}
+            yield origin, shown, source.levels, read(source.content, **fields)
 
 
-def _sources(group: dict[str, Any], folder: Path) -> list[_Source]:
-    given = [key for key in _SOURCES if key in group]
-    if given == ["graphs", "rows"]:
-        return _on_graphs(group, folder)
-    if len(given) > 1:
-        raise InputError(f"[instances] takes only one of {listing(given)}")
-    if not given:
-        return []
-    kind = given[0]
-    value = group[given[0]]
-    names = value if isinstance(value, list) else [value]
-    if not names or not all(isinstance(name, str) for name in names):
-        raise InputError(f"[instances] {kind} must be text, or a list of texts")
-    if kind == "files":
-        return _files(names, folder)
-    available = installed()
-    if kind == "rows":
-        return [
-            _Source(
-                graph, find_graph(graph, available), fields, cells if is_named(name, folder) else {}
-            )
-            for name in names
-            for graph, fields, cells in read_rows(name, folder)
-        ]
-    if kind == "set":
-        names = [graph for name in names for graph in set_members(name, available)]
-    return [_Source(graph, find_graph(graph, available), {}) for graph in names]
+def _telling_fields(sources: list[Source]) -> list[str]:
+    """Return the fields of a row that go into its name: the usual two, if those are enough."""
+    usual = ["cycle_time", "stations"]
+    names = {(own.origin, *(str(own.fields.get(key)) for key in usual)) for own in sources}
+    if len(names) == len(sources):
+        return usual
+    return list(dict.fromkeys([*usual, *(key for own in sources for key in own.fields)]))
 
 
-def _on_graphs(group: dict[str, Any], folder: Path) -> list[_Source]:
-    """Keep the rows of some graphs."""
-    rows = _sources({"rows": group["rows"]}, folder)
-    given = group["graphs"] if isinstance(group["graphs"], list) else [group["graphs"]]
-    wanted = [graph_name(str(name)) for name in given]
-    refuse_unknown("graph of these rows:", wanted, (graph_name(row.origin) for row in rows))
-    return [row for row in rows if graph_name(row.origin) in wanted]
+def _stored_index(study: Specification) -> tuple[Path, list[dict[str, Any]]] | None:
+    """Read the list of instances that a replication package has, and return it with its folder."""
+    groups = study.groups("instances")
+    if not any("stored" in group for group in groups):
+        return None
+    if len(groups) > 1 or len(groups[0]) > 1:
+        raise InputError("[instances] stored holds finished instances, so it takes no other key")
+    path = study.folder / str(groups[0]["stored"])
+    with naming(path):
+        index = parse_json(decode(read_bytes(path)))
+        needed = {"name", "origin", "factors", "problem", "file"}
+        if not isinstance(index, list) or not all(needed <= set(entry) for entry in index):
+            raise InputError("this is no list of instances that `workbench export` wrote")
+    return path.parent, index
 
 
-def _files(patterns: list[str], folder: Path) -> list[_Source]:
-    found: dict[str, Path] = {}
-    for pattern in patterns:
-        names = sorted(glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True))
-        if not (names := [name for name in names if (folder / name).is_file()]):
-            raise InputError(f"no file matches '{pattern}' in {folder}")
-        found |= {Path(name).as_posix(): folder / name for name in names}
-    stems = Counter(path.stem for path in found.values())
-    return [_Source(p.stem if stems[p.stem] == 1 else name, p, {}) for name, p in found.items()]
+def _stored_instances(
+    folder: Path,
+    index: list[dict[str, Any]],
+    study: Specification,
+    problems: _ProblemOf,
+) -> tuple[list[Instance], list[Instance]]:
+    kinds = cache(lambda name: problem_named(study.object_named(name), [study.folder]))
+    instances: list[Instance] = []
+    fresh: list[Instance] = []
+    for entry in index:
+        line = read(folder / entry["file"], kinds(entry["problem"]))
+        text = canonical(line_to_data(line))
+        about = entry["name"], entry["origin"], entry["factors"], problems(type(line))
+        reference = entry.get("reference")
+        found = Instance(*about, len(line.graph), text, digest(text), reference and (*reference,))
+        (fresh if entry.get("fresh") else instances).append(found)
+    return instances, fresh

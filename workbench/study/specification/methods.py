@@ -1,6 +1,7 @@
 """A study's solver: built in, a Python function or a program, checked without running it."""
 
 import ast
+import inspect
 import json
 import os
 import re
@@ -15,8 +16,11 @@ from workbench.errors import InputError, refuse_unknown
 from workbench.search.importing import module_file
 from workbench.search.own_answers import RUN_VALUES
 from workbench.study import syntax
+from workbench.study.specification.cell_code import CellCode
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_REQUIRED = inspect.Parameter.empty
+_ANY_OTHER = "**"
 
 
 class Method(NamedTuple):
@@ -28,6 +32,8 @@ class Method(NamedTuple):
     folder: str
     #: The user's own mark for a change that the code does not show.
     version: Any = None
+    #: The function itself, if it cannot be imported.
+    cell: CellCode | None = None
 
     @property
     def is_own(self) -> bool:
@@ -43,23 +49,56 @@ def check_own_solver(method: Method) -> None:
         _check_placeholders(method.command, names)
         return
     if tree := _source_of(method):
-        _check_signature(method.name, tree, method.name.partition(":")[2], names)
+        _refuse_absent_function(method.name, tree)
+    accepted = _signature_of(method)
+    if accepted is None:
+        return
+    if _ANY_OTHER not in accepted:
+        refuse_unknown(f"{method.name} parameter", names, accepted)
+    for name, default in accepted.items():
+        if default is _REQUIRED and name not in (*names, *RUN_VALUES):
+            raise InputError(f"{method.name} needs the parameter '{name}'; add it to [solver]")
+
+
+def can_do_without(method: Method, parameter: str) -> bool:
+    """Say whether a solver is known to run if it is not given this parameter."""
+    if not method.is_own:
+        return True
+    accepted = None if method.command else _signature_of(method)
+    return accepted is not None and accepted.get(parameter, _REQUIRED) is not _REQUIRED
 
 
 def declared_defaults(method: Method) -> dict[str, Any]:
     """Return those of a function's defaults that are plain values, without running it."""
-    tree = _source_of(method)
-    node = _plain_functions(tree).get(method.name.partition(":")[2]) if tree else None
-    if node is None or node.decorator_list:
-        return {}
     found = {}
-    for name, default in _parameters(node).items():
+    for name, default in (_signature_of(method) or {}).items():
         with suppress(ValueError, TypeError):
-            found[name] = json.loads(json.dumps(ast.literal_eval(default or ast.Name(""))))
+            value = ast.literal_eval(default) if isinstance(default, ast.expr) else default
+            found[name] = json.loads(json.dumps(value))
     return found
 
 
+def _signature_of(method: Method) -> dict[str, object] | None:
+    """Return each parameter after the line, with its default; None if that cannot be known."""
+    if method.cell:
+        items = list(inspect.signature(method.cell.load()).parameters.values())[1:]
+        named = {
+            i.name: i.default for i in items if i.kind not in (i.VAR_POSITIONAL, i.VAR_KEYWORD)
+        }
+        takes_others = any(item.kind is item.VAR_KEYWORD for item in items)
+    else:
+        tree = _source_of(method)
+        node = _plain_functions(tree).get(method.name.partition(":")[2]) if tree else None
+        if node is None or node.decorator_list:
+            return None
+        named = {name: default or _REQUIRED for name, default in _parameters(node).items()}
+        takes_others = bool(node.args.kwarg)
+    return named | ({_ANY_OTHER: ...} if takes_others else {})
+
+
 def _source_of(method: Method) -> ast.Module | None:
+    if method.cell:
+        return None
     path = module_file(method.name.partition(":")[0], [method.folder, *sys.path])
     return syntax.parse(path) if path and path.suffix == ".py" else None
 
@@ -114,14 +153,8 @@ def find_program(word: str, folder: Path) -> str:
     )
 
 
-def _check_signature(name: str, tree: ast.Module, function: str, parameters: list[str]) -> None:
-    plain = _plain_functions(tree)
+def _refuse_absent_function(name: str, tree: ast.Module) -> None:
+    function = name.partition(":")[2]
     source = ast.unparse(tree)
     if source and "import *" not in source and not re.search(rf"\b{re.escape(function)}\b", source):
-        refuse_unknown(f"function in solver '{name}':", [function], plain)
-    if (node := plain.get(function)) and not node.decorator_list and not node.args.kwarg:
-        accepted = _parameters(node)
-        refuse_unknown(f"{name} parameter", parameters, accepted)
-        for parameter, default in accepted.items():
-            if default is None and parameter not in (*parameters, *RUN_VALUES):
-                raise InputError(f"{name} needs the parameter '{parameter}'; add it to [solver]")
+        refuse_unknown(f"function in solver '{name}':", [function], _plain_functions(tree))

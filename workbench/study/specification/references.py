@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
@@ -11,7 +11,6 @@ from workbench.files.benchmarks.datasets import graph_name
 from workbench.files.sheets.grid import cell_text, header_position, read_sheets
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
-from workbench.lines import Line
 from workbench.study.specification.rows import located
 
 _NAMING = ("instance", "graph", "file", "name")
@@ -21,24 +20,19 @@ _FIELDS = ("cycle_time", "stations", "max_workers")
 
 
 class References:
-    """A table with one column that names instances, and one of values.
+    """A table with one column that names instances, and one of values."""
 
-    `[instances] reference` is such a file, a column of the `rows` file, or both as
-    `{file = ..., column = ...}`.
-    """
-
-    def __init__(self, group: Mapping[str, Any], folder: Path) -> None:
-        file, column = _file_and_column(group, folder)
+    def __init__(self, file: Path, column: str | None) -> None:
         self._unmatched: list[str] = []
         with naming(file):
             sheet = read_sheets(read_bytes(file), lambda text: text.lower() in _NAMING)[0]
             position = header_position(sheet, lambda text: text.lower() in _NAMING)
             names = [cell_text(cell) for cell in sheet.rows[position].cells]
             rows = sheet.rows[position + 1 :]
-            key = next((k for k, name in enumerate(names) if name.lower() in _NAMING), None)
-            if key is None:
+            keys = [k for k, name in enumerate(names) if name.lower() in _NAMING]
+            if not keys:
                 raise InputError(f"needs a column that names the instances: {listing(_NAMING)}")
-            column = _value_column(names, key, column)
+            column = _value_column(names, keys[0], column)
             numbers = {
                 name: column_numbers(rows, names.index(name), name, sheet.delimiter)
                 for name in (column, *_FIELDS)
@@ -48,21 +42,27 @@ class References:
         self.source = f"the column {column} of {file.name}"
         values = numbers.pop(column)
         self._rows: dict[str, list[tuple[float, dict[str, Any]]]] = {}
+        files = [k for k in keys if names[k].lower() == "file"]
         for position, row in enumerate(rows):
             if (value := values[position]) is not None:
                 fields = {name: held[position] for name, held in numbers.items()}
-                self._rows.setdefault(_key(cell_text(row.at(key))), []).append((value, fields))
+                texts = [cell_text(row.at(k)) for k in (keys[0], *files)]
+                texts += [PurePath(text).stem for text in texts[1:]]
+                for text in set(map(_key, texts)):
+                    self._rows.setdefault(text, []).append((value, fields))
 
-    def value_for(self, name: str, origin: str, line: Line) -> float | None:
-        """Return the lowest value listed for an instance, by its name or else by its origin."""
+    def values_for(self, name: str, origin: str, line: Mapping[str, Any]) -> list[float]:
+        """Return the values listed for an instance, by its name or else by its origin."""
         candidates = self._rows.get(_key(name)) or self._rows.get(_key(origin), [])
-        values = [
+        return [
             value
             for value, fields in candidates
-            if all(
-                getattr(line, key, None) in (None, given) for key, given in fields.items() if given
-            )
+            if all(line.get(key) in (None, given) for key, given in fields.items() if given)
         ]
+
+    def value_for(self, name: str, origin: str, line: Mapping[str, Any]) -> float | None:
+        """Return the lowest of those. `line` is in the JSON line format."""
+        values = self.values_for(name, origin, line)
         if not values:
             self._unmatched.append(name)
         return min(values, default=None)
@@ -80,7 +80,8 @@ def _key(name: str) -> str:
     return graph_name(re.sub(r"(?i)\.(json|csv|xlsx|txt)$", "", name))
 
 
-def _file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str | None]:
+def file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str | None]:
+    """`[instances] reference` is a file, a column of the `rows` file, or a file with its column."""
     given = group["reference"]
     if isinstance(given, Mapping):
         refuse_unknown("key of [instances] reference", given, ["file", "column"])

@@ -1,17 +1,20 @@
-"""`rows`: benchmark graphs with their cycle times, from a file or by name."""
+"""`rows`: a table of instances, each a file or a benchmark graph with its fields."""
 
-import csv
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.errors import InputError, listing, naming
+from workbench.errors import InputError, listing, naming, refuse_unknown
 from workbench.files.benchmarks.scholl_rows import scholl_rows
-from workbench.files.sheets.text import decode, read_bytes
+from workbench.files.sheets.grid import cell_text, header_position, read_sheets, refuse_overflow
+from workbench.files.sheets.text import read_bytes
 from workbench.problems import line_fields
 from workbench.resources import shipped
 from workbench.study.specification.toml_text import parse_value
 
 _SCHOLL = {"scholl": "cycle_time", "scholl-2": "stations"}
+_NAMING = ("file", "graph")
 
 
 class BenchmarkRow(NamedTuple):
@@ -20,6 +23,8 @@ class BenchmarkRow(NamedTuple):
     fields: dict[str, Any]
     #: All its columns, as text.
     cells: dict[str, str]
+    #: Its file, unless it is a benchmark graph.
+    path: Path | None = None
 
 
 def names() -> list[str]:
@@ -30,17 +35,17 @@ def is_named(name: str, folder: Path) -> bool:
     return name in names() and not (folder / name).is_file()
 
 
-def read_rows(name: str, folder: Path) -> list[BenchmarkRow]:
+def read_rows(name: str, folder: Path, fields: Sequence[str]) -> list[BenchmarkRow]:
     """Named rows know their problem, and have the columns `best_known` and perhaps `printed`."""
     if not is_named(name, folder):
-        return _read(located(name, folder), line_fields())
+        return _read(located(name, folder), fields, folder)
     if name in _SCHOLL:
         given = _SCHOLL[name]
         return [
             BenchmarkRow(graph, {given: value}, {"best_known": str(best)})
             for graph, value, best in scholl_rows(given)
         ]
-    return _read(_by_name() / f"{name}.csv", ["problem", *line_fields()])
+    return _read(_by_name() / f"{name}.csv", ["problem", *line_fields()], folder)
 
 
 def _by_name() -> Path:
@@ -56,15 +61,69 @@ def located(name: str, folder: Path) -> Path:
     )
 
 
-def _read(path: Path, fields: list[str]) -> list[BenchmarkRow]:
-    """Read a CSV file with a `graph` column; columns named like fields of a line set those."""
+def factor_columns(
+    rows: Sequence[BenchmarkRow], chosen: object, used: Collection[object]
+) -> dict[str, list[Any]]:
+    """Return each row's level of the columns that are `chosen` as factors.
+
+    If none are, a table of files gives those that are not `used` otherwise and form groups.
+    """
+    columns = {name: [_level(row.cells.get(name, "")) for row in rows] for name in rows[0].cells}
+    if chosen is not None:
+        names = list(map(str, chosen if isinstance(chosen, list) else [chosen]))
+        refuse_unknown("column in [instances] factors:", names, columns)
+        return {name: columns[name] for name in names}
+    if rows[0].path is None:
+        return {}
+    return {
+        name: levels
+        for name, levels in columns.items()
+        if name not in (*used, *rows[0].fields, "file", "instance", "best_known", "")
+        if None not in levels and 1 < len(set(levels)) <= max(3, len(rows) // 2)
+        if len(set(levels)) < len(rows) or isinstance(levels[0], str)
+    }
+
+
+def _level(text: str) -> object:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text) if text.lower().lstrip("+-")[:3] not in ("inf", "nan") else text
+    return text or None
+
+
+def _read(path: Path, fields: Sequence[str], folder: Path) -> list[BenchmarkRow]:
+    """Read a table with a `file` or a `graph` column. Columns named like fields set those."""
     with naming(path):
-        rows = list(csv.DictReader(decode(read_bytes(path)).splitlines()))
-        if not rows or "graph" not in rows[0]:
-            raise InputError("needs a 'graph' column, commas between columns, and at least one row")
-    return [
-        BenchmarkRow(
-            row["graph"], {key: parse_value(row[key]) for key in fields if row.get(key)}, row
-        )
-        for row in rows
-    ]
+        sheets = read_sheets(read_bytes(path), _is_naming)
+        if not sheets:
+            raise InputError("the workbook is empty")
+        position = header_position(sheets[0], _is_naming)
+        header, *body = sheets[0].rows[position:]
+        texts = [cell_text(cell) for cell in header.cells]
+        names = [text.lower() if _is_naming(text) else text for text in texts]
+        if not body or set(names).isdisjoint(_NAMING):
+            raise InputError("needs a column 'file' or 'graph', and at least one row")
+        rows = []
+        for row in body:
+            refuse_overflow(row, header, sheets[0])
+            cells = {name: cell_text(row.at(k)) for k, name in enumerate(names)}
+            with naming(f"row {row.number}"):
+                rows.append(_row(cells, fields, [path.parent, folder]))
+    return rows
+
+
+def _is_naming(text: str) -> bool:
+    return text.lower() in _NAMING
+
+
+def _row(cells: dict[str, str], fields: Sequence[str], folders: list[Path]) -> BenchmarkRow:
+    values = {key: parse_value(cells[key]) for key in fields if cells.get(key)}
+    named = [Path(cells[key]).expanduser() for key in _NAMING if cells.get(key)]
+    if not named:
+        raise InputError("it names no file and no graph")
+    # A graph's name has no ending, and must not be taken for a file of that name.
+    paths = [folder / named[0] for folder in folders if cells.get("file") or named[0].suffix]
+    path = next(filter(Path.is_file, paths), None)
+    if path is None and not cells.get("graph"):
+        raise InputError(f"there is no file {paths[0]}")
+    return BenchmarkRow(cells.get("graph") or named[0].stem, values, cells, path)

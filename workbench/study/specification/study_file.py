@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,17 +11,18 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from workbench.errors import InputError, naming, refuse_unknown, unknown
 from workbench.files.sheets.text import decode, read_bytes
+from workbench.lines import Line
 from workbench.resources import shipped, shipped_studies
 from workbench.settings import Settings, Significance
+from workbench.study.specification.cell_code import PREFIX, find_cell_object, name_of
 from workbench.study.specification.measures import MEASURED, TABULATED
-from workbench.study.specification.problems import importable_name
 from workbench.study.specification.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
-_TABLES = ("instances", "solver", "budget", "confirmation", "report")
+_TABLES = ("instances", "solver", "conditions", "budget", "confirmation", "published", "report")
 _COMPLETING_KEYS = {
     "solver": ("name", "command", "calibrated_in"),
-    "instances": ("problem", "files", "graphs", "set", "rows"),
+    "instances": ("problem", "files", "graphs", "set", "rows", "lines", "stored"),
 }
 #: A confirmation tries the first choice, and one setting to take its place. Then come the defaults.
 MOST_CANDIDATES = 2
@@ -97,6 +98,16 @@ class Specification:
     head: _Head
     report: Report
     confirmation: Confirmation | None
+    #: The lines, and the code that cannot be imported, by the names that stand for them in `data`.
+    objects: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    def object_named(self, name: object) -> Any:
+        """Return the function or the class of a notebook's cell, and any other name as it is."""
+        if not isinstance(name, str) or not name.startswith(PREFIX):
+            return name
+        if name not in self.objects:
+            self.objects[name] = find_cell_object(name, self.folder)
+        return self.objects[name]
 
     def groups(self, table: str) -> list[dict[str, Any]]:
         """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
@@ -118,7 +129,7 @@ def load_specification(
     if isinstance(study, Mapping):
         path = None
         folder = Path.cwd()
-        data = {"name": "study", **deepcopy(dict(study))}
+        data = {"name": "study", **_copied(study)}
     else:
         path = study_path(study)
         with naming(path):
@@ -150,13 +161,18 @@ def study_path(study: str | Path) -> Path:
 def specification_of(data: dict[str, Any], folder: Path) -> Specification:
     """Check everything but the instances and solvers, which are checked as they are expanded."""
     _refuse_newer_format(data)
+    objects: dict[str, Any] = {}
+    if _are_lines(data.get("instances")):
+        data = data | {"instances": {"lines": data["instances"]}}
     try:
-        data = json.loads(json.dumps(data, allow_nan=False, default=importable_name))
+        text = json.dumps(data, allow_nan=False, default=lambda thing: _named(thing, objects))
+        data = json.loads(text)
     except InputError:
         raise
     except (TypeError, ValueError):
         raise InputError("values must be text, finite numbers, true, false or lists") from None
     _single(data, "budget")
+    _single(data, "conditions")
     if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
         raise InputError(f"the table [{missing[0]}] is missing")
     report = Report.parse(_single(data, "report"), "[report] key")
@@ -167,8 +183,27 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
     confirmation = Confirmation.parse(_single(data, "confirmation"), "[confirmation] key")
     head = _Head.parse({key: data[key] for key in _Head.model_fields if key in data}, "key")
     return Specification(
-        data, folder, head, report, confirmation if "confirmation" in data else None
+        data, folder, head, report, confirmation if "confirmation" in data else None, objects
     )
+
+
+def _copied(value: Any) -> Any:
+    """Copy the tables and lists, which overrides change, but no line and no function."""
+    if isinstance(value, Mapping):
+        return {key: _copied(item) for key, item in value.items()}
+    return list(map(_copied, value)) if isinstance(value, list) else value
+
+
+def _are_lines(value: object) -> bool:
+    items = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(item, Line) for item in items)
+
+
+def _named(thing: object, objects: dict[str, Any]) -> str:
+    """Return the text that stands for a line, a function or a class. Namesakes get a number."""
+    first = thing.name or "line" if isinstance(thing, Line) else name_of(thing)
+    names = (first if number == 1 else f"{first}-{number}" for number in count(1))
+    return next(name for name in names if objects.setdefault(name, thing) is thing)
 
 
 def _refuse_newer_format(data: Mapping[str, Any]) -> None:
@@ -222,7 +257,8 @@ def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
     if not path:
         data[table] = value
         return
-    data.setdefault(table, {})
+    if _are_lines(data.setdefault(table, {})):
+        data[table] = {"lines": data[table]}
     groups = _groups(data, table)
     if path[0].isdigit() and len(path) > 1:
         if not 1 <= (number := int(path.pop(0))) <= len(groups):

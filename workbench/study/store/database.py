@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError, WorkbenchError
+from workbench.search.own_answers import PROVEN_BOUND
 from workbench.study.specification.grids import digest
 from workbench.study.store.folder import cannot_lock
 from workbench.study.store.records import Record
@@ -108,6 +109,16 @@ def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
             f"{path} has format version {found}, from a newer release; this one reads up to "
             f"version {FORMAT}. Upgrade alb-workbench"
         )
+
+
+def _is_its_claim(bound: float | None, reported: dict[str, Any]) -> bool:
+    """A run that claims infeasibility has no bound, and its infinite claim is stored as None."""
+    claim = reported.get(PROVEN_BOUND, "")
+    return (
+        claim is None
+        if bound is None
+        else isinstance(claim, int | float) and abs(claim - bound) < 1e-6
+    )
 
 
 class Store:
@@ -223,6 +234,26 @@ class Store:
             instance = descriptions[design]["instances"][position]["digest"]
             best[instance] = min(objective, best.get(instance, objective))
         return best
+
+    def claims(self, design: int) -> list[tuple[str, int, str, float | None]]:
+        """Return the key, instance, status and bound of each run that rests on a user's proof."""
+        if not self._has_table("details"):
+            return []
+        rows = self.connection.execute(
+            "SELECT key, instance, status, bound, reported FROM cells JOIN details USING (key) "
+            "JOIN runs USING (key) WHERE cells.design = ? AND status != 'failed' "
+            "AND reported LIKE ?",
+            (design, f'%"{PROVEN_BOUND}"%'),
+        )
+        return [row[:4] for row in rows if _is_its_claim(row[3], json.loads(row[4]))]
+
+    def lowest_objectives(self, design: int) -> dict[int, float]:
+        """Return the lowest objective of one design, by the instance's position."""
+        query = (
+            "SELECT instance, min(objective) FROM cells JOIN runs USING (key) "
+            "WHERE cells.design = ? AND objective IS NOT NULL GROUP BY instance"
+        )
+        return dict(self.connection.execute(query, (design,)))
 
     def add_cells(self, design: int, cells: Iterable[tuple[Any, ...]]) -> None:
         """Note a design's runs: position, instance, setting, replication, seed, key."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from workbench.errors import InputError, WorkbenchError
 from workbench.study.specification.study_file import Specification
 
-_OUTPUTS = (
+OUTPUTS = (
     "results.csv",
     "confirmation.csv",
     "anova.csv",
@@ -65,7 +65,7 @@ def archive_outputs(folder: Path, design: int) -> None:
     archive = folder / "earlier" / f"design-{design}"
     # Folders of these names are ours only beside a report, so its summary is the last to move.
     folders = ["figures", "tables"] if (folder / "summary.txt").exists() else []
-    for name in (*folders, *_OUTPUTS):
+    for name in (*folders, *OUTPUTS):
         if (folder / name).exists():
             archive.mkdir(parents=True, exist_ok=True)
             shutil.rmtree(archive / name, ignore_errors=True)

@@ -8,9 +8,27 @@ from workbench.errors import InputWarning, listing
 from workbench.lines import lower_bound
 from workbench.problems import PROBLEMS, line_from_data
 from workbench.study.store.database import Store
+from workbench.study.store.records import Record
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def fail_refuted_claims(store: Store, design: int) -> list[str]:
+    """Fail each run whose `proven_bound` a balance of another run beats, and return their keys."""
+    claims = store.claims(design)
+    lowest = store.lowest_objectives(design) if claims else {}
+    failures = []
+    for key, instance, _, bound in claims:
+        if instance in lowest and (bound is None or lowest[instance] < bound):
+            claim = "that no balance exists" if bound is None else f"a proven_bound of {bound:.12g}"
+            reason = (
+                f"it claimed {claim}, but another run's checked balance has {lowest[instance]:.12g}"
+            )
+            failures.append(Record(key, "failed", reason=reason))
+    if failures:
+        store.add_runs(design, failures, {})
+    return [record.key for record in failures]
 
 
 def set_aside_refuted(runs: "pd.DataFrame", instances: list[dict[str, Any]], store: Store) -> None:

@@ -1,7 +1,7 @@
 """The table of results.csv, from a design's stored runs."""
 
 import json
-from collections.abc import Container
+from collections.abc import Collection, Container
 from typing import TYPE_CHECKING, Any
 
 from workbench.search.result import deviation
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+CLAIMED_BY = "bound_claimed_by"
 _QUERY = """
 SELECT instance, setting, replication + 1 AS replication, seed, key,
        coalesce(status, 'missing') AS status, objective, bound AS solver_bound, evaluations,
@@ -28,6 +29,7 @@ def stored_runs(store: Store, number: int, description: dict[str, Any]) -> "pd.D
 
     rows = store.connection.execute(_QUERY, (number,))
     runs = pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description])
+    runs["is_claimed"] = runs["key"].isin([key for key, *_ in store.claims(number)])
     set_aside_refuted(runs, description["instances"], store)
     return runs
 
@@ -51,6 +53,8 @@ def table_of(runs: "pd.DataFrame", description: dict[str, Any]) -> "pd.DataFrame
     table = pd.DataFrame(factors, index=runs.index).join(_outcomes(runs, instances))
     for name, column in _against_reference(table, instances).items():
         table[own_column(name, factors)] = column
+    if runs["is_claimed"].any():
+        table[CLAIMED_BY] = _claimants(runs, settings)
     if "roles" in description:
         by_setting = dict.fromkeys(description.get("candidates", ()), "withdrawn")
         by_setting |= {setting: role for role, setting in reversed(description["roles"].items())}
@@ -58,15 +62,28 @@ def table_of(runs: "pd.DataFrame", description: dict[str, Any]) -> "pd.DataFrame
     return table
 
 
+def _claimants(runs: "pd.DataFrame", settings: list[dict[str, Any]]) -> "pd.Series":
+    """Name the user's solver on whose word an instance's bound rests, if none of ours proved it."""
+    bounded = runs.dropna(subset="solver_bound")
+    ranked = bounded.sort_values(["solver_bound", "is_claimed"], ascending=[False, True])
+    best = ranked.drop_duplicates("instance").query("is_claimed").set_index("instance")
+    names = [str(own["factors"].get("solver") or own["solver"]) for own in settings]
+    return runs["instance"].map(best["setting"].map(names.__getitem__))
+
+
 def with_reported(
-    table: "pd.DataFrame", keys: "pd.Series", texts: dict[str, str], study: Specification
+    table: "pd.DataFrame",
+    keys: "pd.Series",
+    texts: dict[str, str],
+    study: Specification,
+    reserved: Collection[str],
 ) -> "pd.DataFrame":
     """Add a column for each thing that a user's solver reports. Ours keep their names."""
     import pandas as pd
 
     if texts:
         reported = pd.DataFrame([json.loads(texts.get(key, "{}")) for key in keys], table.index)
-        taken = {*table, *MEASURED, "role", "setting"}
+        taken = {*table, *MEASURED, *reserved, "role", "setting"}
         table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
     response = study.report.response
     if response not in (*table, *MEASURED):

@@ -4,22 +4,25 @@ import json
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from workbench.errors import InputError
+from workbench.errors import InputError, listing
 from workbench.lines import Line
-from workbench.markup import facts_html, facts_text
+from workbench.markup import counted, facts_html, facts_text
 from workbench.problems import line_from_data
 from workbench.search.budget import Outcome, Search, TracePoint
 from workbench.search.result import Result, checked_result
+from workbench.study.specification.conditions import Conditions
 from workbench.study.specification.instances import graphs_of
 from workbench.study.specification.measures import MEASURED, measure_stored, stored_balance
+from workbench.study.specification.published import Published
 from workbench.study.specification.ranges import Range
 from workbench.study.specification.study_file import Budget, Specification, specification_of
 from workbench.study.store.database import Dropped, Store, open_store
 from workbench.study.store.origins import origins_of
 from workbench.study.store.records import stored_trace
 from workbench.study.store.results_table import (
+    CLAIMED_BY,
     instance_columns,
     own_column,
     stored_runs,
@@ -44,6 +47,8 @@ class StoredStudy:
     provenance: dict[str, Any]
     _description: dict[str, Any]
     _runs: "pd.DataFrame"
+    #: The columns that any design adds, which a solver's own numbers must not take.
+    _design_columns: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def _load(cls, store: Store, folder: Path, number: int) -> Self | None:
@@ -56,9 +61,10 @@ class StoredStudy:
         table = table_of(runs, description)
         cls._add_design_columns(study, table, runs["setting"], found.dropped)
         provenance = {"design": number, "first run": found.created, **found.versions}
+        reported = store.details(number, "reported")
         results = cls(
             folder=folder,
-            table=with_reported(table, runs["key"], store.details(number, "reported"), study),
+            table=with_reported(table, runs["key"], reported, study, cls._design_columns),
             specification=study,
             instance_factors=list(instance_columns(description).values()),
             solver_factors=list(description["settings"][0]["factors"]),
@@ -93,6 +99,29 @@ class StoredStudy:
     def ranges(self) -> dict[str, Range]:
         """The range of each factor that was given as one."""
         return {name: Range(*given) for name, given in self._description.get("ranges", {}).items()}
+
+    @property
+    def conditions(self) -> Conditions:
+        """For each factor that matters only under some levels of others, those levels."""
+        return Conditions(self._description.get("conditions", {}))
+
+    @property
+    def published(self) -> list[Published]:
+        """The results that the study takes from print."""
+        return [Published(*item) for item in self._description.get("published", ())]
+
+    @property
+    def claimed_bounds(self) -> str:
+        """Say which bounds rest on the word of a user's solver; empty if none does."""
+        claimed = self.table.get(CLAIMED_BY)
+        if claimed is None or not claimed.count():
+            return ""
+        count = counted(self.table["instance"][claimed.notna()].nunique(), "instance")
+        return (
+            f"On {count}, `bound` is the proven_bound that {listing(claimed.dropna().unique())} "
+            "claims. No checked balance beats it, but we have not verified its proof. The status "
+            "of other solvers does not rest on it."
+        )
 
     @property
     def best_known(self) -> dict[str, float]:

@@ -128,6 +128,7 @@ def compare(
             control=None if control is None else str(control),
             missing=missing or ("worst" if study else "skip"),
             is_relative=is_relative and not maximise and not roles.reference,
+            printed=[item.name for item in study.published] if study else (),
             read=list(map(for_the_caller, [*reader.read, *remarks])),
         )
     if out:
@@ -154,7 +155,7 @@ def _write(comparison: "AlgorithmComparison", folder: Path) -> None:
     runs = comparison.all_runs
     graphs = runs["instance"].map(comparison.units).fillna(runs["instance"])
     export_table(runs.assign(graph=graphs), folder / "runs.csv")
-    names = ("response", "maximise", "alpha", "control", "missing", "is_relative", "read")
+    names = "response", "maximise", "alpha", "control", "missing", "is_relative", "read", "printed"
     options = {name: getattr(comparison, name) for name in names} | {"group": comparison.group_name}
     parameters = {"table": str(folder / "runs.csv"), "out": str(folder), "options": options}
     write_report(shipped("notebooks") / "algorithms.ipynb", parameters, folder, "Comparison")

@@ -6,6 +6,7 @@ from workbench.errors import InputError
 from workbench.study.analysis.models import setting_names
 from workbench.study.designs import design_of
 from workbench.study.results import StudyResults
+from workbench.study.specification.published import solver_label
 from workbench.study.tables.runs_reader import Roles
 
 _RELATIVE = ("rpd", "deviation")
@@ -27,9 +28,12 @@ def as_long_table(
     roles.response = response
     roles.seconds = roles.seconds or "seconds"
     factors = [name for name in results.solver_factors if table[name].nunique(dropna=False) > 1]
+    only = solver_label(results.specification)
     if not roles.algorithm:
         roles.algorithm = "solver" if factors == ["solver"] else _free_name("setting", table)
-        table[roles.algorithm] = list(setting_names(table[factors])) if factors else "the solver"
+        table[roles.algorithm] = list(setting_names(table[factors])) if factors else only
+    remarks = list(results.overspending)
+    table = _with_published(results, table, roles, remarks)
     names = table["instance"]
     roles.instance = roles.instance or ["instance"]
     graph = _free_name("graph", table)
@@ -47,10 +51,29 @@ def as_long_table(
     if not roles.group and 1 < sizes.nunique() < names.nunique():
         roles.group = "tasks" if "tasks" in results.instance_factors else _free_name("tasks", table)
         table[roles.group] = sizes
-    remarks = list(results.overspending)
     if design_of(results.specification).is_adaptive:
         remarks.append("This study chose its runs by their results, so the p-values mean little.")
     return table, maximise, remarks
+
+
+def _with_published(
+    results: StudyResults, table: pd.DataFrame, roles: Roles, remarks: list[str]
+) -> pd.DataFrame:
+    """Add a row for each printed value, after the runs, with the factors of its instance."""
+    if not results.published:
+        return table
+    if roles.response != "objective":
+        remarks.append(f"The published results are left out, as they have no {roles.response}.")
+        return table
+    rows = [
+        (instance, item.name, value)
+        for item in results.published
+        for instance, values in item.objectives.items()
+        for value in values
+    ]
+    printed = pd.DataFrame(rows, columns=["instance", roles.algorithm, "objective"])
+    about = table[["instance", *results.instance_factors]].drop_duplicates("instance")
+    return pd.concat([table, printed.merge(about, on="instance")], ignore_index=True)
 
 
 def _free_name(name: str, table: pd.DataFrame) -> str:

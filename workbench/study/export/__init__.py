@@ -1,0 +1,1 @@
+"""A replication package: all that someone else needs to run a study again."""
