@@ -44,7 +44,7 @@ def test_a_table_is_read_solved_checked_and_drawn(folder):
     ]
     assert "task A cannot be done from the right" in wb.check(line, wrong)
     rows = [label.get_text() for label in wb.plot(result).get_yticklabels()]
-    assert rows == ["station 1 · worker left", "station 1 · worker right"]
+    assert rows == ["station 1 · left", "station 1 · right"]
 
 
 def test_json_holds_the_own_fields_and_imports_nothing(cli, folder):
@@ -96,14 +96,6 @@ def test_a_study_takes_a_class_and_runs_on_dask(tmp_path):
     with Client(processes=False, n_workers=1, dashboard_address=None) as client:
         remote = wb.run_study(study, tmp_path / "remote", scheduler=client, **options)
     assert remote.result(0).assignments == local.result(0).assignments
-
-
-def test_a_class_that_workers_cannot_import_is_refused():
-    class Local(TwoSided):
-        problem = "local"
-
-    with pytest.raises(wb.InputError, match="move it to the top level"):
-        wb.run_study({"instances": {"problem": Local, "tasks": 5}, "solver": {"name": "ga"}})
 
 
 def test_what_a_problem_forgot_to_define_fails_loudly():

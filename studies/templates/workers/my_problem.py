@@ -105,14 +105,14 @@ class WorkerLine(wb.Line):
         """What a solution has beside its order of the tasks. `assign` explains them."""
         return {
             "workers": wb.Permutation(self.worker_count),
-            "avoided": wb.Choices(len(self.graph), self.worker_count + 1),
+            "wishes": wb.Choices(len(self.graph), 3 * self.worker_count),
             "settings": wb.Choices(2, STEPS),
         }
 
     def decode(
-        self, order: np.ndarray, workers: np.ndarray, avoided: np.ndarray, settings: np.ndarray
+        self, order: np.ndarray, workers: np.ndarray, wishes: np.ndarray, settings: np.ndarray
     ) -> list[dict] | None:
-        stations, loads = assign(order, workers, avoided, settings, *self.arrays)
+        stations, loads = assign(order, workers, wishes, settings, *self.arrays)
         if loads[-1]:
             return None
         return [
@@ -150,25 +150,26 @@ class WorkerLine(wb.Line):
 
 
 @numba.njit
-def cycle_time_and_guide(order, workers, avoided, settings, times, arcs, before, tails, bound):
+def cycle_time_and_guide(order, workers, wishes, settings, times, arcs, before, tails, bound):
     """Most moves leave the cycle time as it is, so the search follows a mean of the loads too."""
-    loads = assign(order, workers, avoided, settings, times, arcs, before, tails, bound)[1]
+    loads = assign(order, workers, wishes, settings, times, arcs, before, tails, bound)[1]
     squares = fourth_powers = 0.0
     for load in loads:
         squares += load**2 / len(workers)
         fourth_powers += load**4 / len(workers)
-    guide = 0.1 * loads.max() + 0.4 * squares**0.5 + 0.5 * fourth_powers**0.25
+    guide = 0.45 * loads.max() + 0.2 * squares**0.5 + 0.35 * fourth_powers**0.25
     return inf if loads[-1] else loads.max(), guide
 
 
 @numba.njit
-def assign(order, workers, avoided, settings, times, arcs, before, tails, bound):
+def assign(order, workers, wishes, settings, times, arcs, before, tails, bound):
     """Return each task's station, and the loads. The last load is work that nobody could do.
 
     Tasks come in their order, each after its predecessors. A task goes to the station where it
-    costs least. That cost is its time there, with three penalties: for passing a target cycle
-    time, for a late station if much work follows the task, and for the worker that the task has
-    `avoided`. `settings` gives the target, and the weight of lateness.
+    costs least. That cost is its time there, with penalties for passing a target cycle time, and
+    for a late station if much work follows the task. `settings` gives the target, and the weight
+    of lateness. With the worker that it `wishes`, only the first penalty counts. Most wishes name
+    no worker.
     """
     count = len(workers)
     cycle = bound * (1 + 3 * settings[0] / STEPS)
@@ -196,8 +197,8 @@ def assign(order, workers, avoided, settings, times, arcs, before, tails, bound)
                     time = times[task, workers[station]]
                     overtime = max(0.0, min(time, loads[station] + time - cycle))
                     cost = time + 10 * overtime + lateness * tails[task] * station
-                    if workers[station] == avoided[task]:
-                        cost += cycle
+                    if workers[station] == wishes[task]:
+                        cost = 10 * overtime
                     if cost < lowest:
                         lowest = cost
                         stations[task] = station

@@ -11,7 +11,7 @@ DEFAULT_SECONDS = 10
 #: The share of a time budget that each annealing gets. Short ones come first, for easy lines.
 _SHARES = (1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
 #: A guide has many small rises beside its large ones, so the temperature must fall further.
-_WITH_A_GUIDE = annealing.Parameters(temperature=0.08, cooling=0.955)
+_WITH_A_GUIDE = annealing.Parameters(temperature=0.15, cooling=0.955)
 
 
 def solve(line: Line, _: NoParameters, search: Search) -> Outcome:

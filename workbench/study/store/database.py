@@ -114,11 +114,9 @@ def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
 def _is_its_claim(bound: float | None, reported: dict[str, Any]) -> bool:
     """A run that claims infeasibility has no bound, and its infinite claim is stored as None."""
     claim = reported.get(PROVEN_BOUND, "")
-    return (
-        claim is None
-        if bound is None
-        else isinstance(claim, int | float) and abs(claim - bound) < 1e-6
-    )
+    if bound is None:
+        return claim is None
+    return isinstance(claim, int | float) and abs(claim - bound) < 1e-6
 
 
 class Store:
