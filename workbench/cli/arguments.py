@@ -72,6 +72,9 @@ def build_parser() -> ArgumentParser:
     _homework(command("homework", "classroom:homework", "write homework sheets and their key"))
     _generate(command("generate", "lines:generate", "write a random line"))
     _run(command("run", "studies:run", "run a study and write its report"))
+    merge = command("merge", "studies:merge", "join the folders of a study's shards")
+    merge.add_argument("folders", type=Path, nargs="+", metavar="FOLDER")
+    merge.add_argument("--out", type=Path, required=True, metavar="FOLDER")
     export = command("export", "studies:export", "write a study's replication package")
     export.add_argument("folder", type=Path, metavar="FOLDER", help="the study's output folder")
     export.add_argument("--out", type=Path, required=True, metavar="FILE", help="such as paper.zip")
@@ -200,6 +203,7 @@ def _run(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--keep-runs", action="store_true", help="reuse stored runs although their code has changed"
     )
+    parser.add_argument("--shard", metavar="I/N", help="make only part I of N of the runs")
     parser.add_argument("--no-report", action="store_true")
     parser.add_argument("--dry-run", action="store_true", help="count the runs and estimate time")
     _json(parser)

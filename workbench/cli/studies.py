@@ -1,4 +1,4 @@
-"""`run`, `export`, `analyse` and `compare`."""
+"""`run`, `merge`, `export`, `analyse` and `compare`."""
 
 import sys
 from argparse import Namespace
@@ -14,8 +14,10 @@ from workbench.study.notebooks import notebook_path
 from workbench.study.runner.calibrated import with_calibrated_solvers
 from workbench.study.runner.forecast import forecast
 from workbench.study.runner.run import worker_count
+from workbench.study.runner.shards import shard_of
 from workbench.study.specification.instances import Instance, units_of
 from workbench.study.specification.study_file import Specification
+from workbench.study.store import merging
 from workbench.study.store.folder import output_folder
 
 
@@ -23,13 +25,16 @@ def run(options: Namespace) -> None:
     if options.dry_run:
         _dry_run(options)
         return
-    report = not options.no_report
+    report = not options.no_report and options.shard is None
     where = {"jobs": options.jobs, "scheduler": options.scheduler, "keep_runs": options.keep_runs}
-    results = study.run_study(options.study, options.out, options.set, report=report, **where)
+    where |= {"report": not options.no_report, "shard": options.shard}
+    results = study.run_study(options.study, options.out, options.set, **where)
     failed = [part for part in (results, results.confirmation) if part and len(part.failed)]
     error = failed[0].failure_message() if failed else None
     if options.json:
-        print_json(_outcome(results, report) | ({"error": error} if error else {}))
+        print_json(
+            _outcome(results, report, options.shard is None) | ({"error": error} if error else {})
+        )
     else:
         if report and (summary := results.folder / "summary.txt").is_file():
             print(summary.read_text(encoding="utf-8"))
@@ -40,12 +45,16 @@ def run(options: Namespace) -> None:
         raise WorkbenchError(error)
 
 
-def _outcome(results: study.StudyResults, report: bool) -> dict[str, Any]:
-    return {
+def _outcome(results: study.StudyResults, report: bool, is_whole: bool) -> dict[str, Any]:
+    facts = {
         "runs": len(results.table),
         "failed": len(results.failed),
         "results": str(results.folder / "results.csv"),
         "report": str(results.folder / "report.html") if report else None,
+    }
+    if not is_whole:
+        return facts | {"recommended": {}, "withdrawn": [], "effects": {}}
+    return facts | {
         "recommended": results.verdicts.recommended,
         "withdrawn": [
             {"setting": results.verdicts.columns_of(levels), "reason": reason}
@@ -61,8 +70,9 @@ def _dry_run(options: Namespace) -> None:
     if not options.no_report:
         notebook_path(design)
     plan = design.plan()
-    folder = output_folder(specification, options.out)
-    expected = forecast(design, plan, folder, options.keep_runs)
+    shard = shard_of(options.shard, design)
+    folder = output_folder(specification, options.out, shard)
+    expected = forecast(design, plan, folder, options.keep_runs, shard)
     workers = worker_count(plan, options.jobs)
     hedge = "at least" if expected.at_least else "at most" if design.is_adaptive else "about"
     duration = timedelta(seconds=round(expected.seconds / workers))
@@ -78,7 +88,7 @@ def _dry_run(options: Namespace) -> None:
     }
     if shared := _shared_graphs(specification, plan.instances):
         facts["independent units"] = f'{shared}; [report] independent = "instance" counts each'
-    if plan.fresh:
+    if plan.fresh and not shard:
         facts["then"] = f"a confirmation on {counted(len(plan.fresh), 'fresh instance')}"
         if shared := _shared_graphs(specification, plan.fresh):
             facts["then"] = f"{facts['then']}, which count as {shared}"
@@ -96,6 +106,12 @@ def _shared_graphs(study: Specification, instances: list[Instance]) -> str:
     """Say how many graphs the tests will count, if those are fewer than the instances."""
     units = len(set(units_of(study, instances)))
     return counted(units, "graph") if units < len(instances) else ""
+
+
+def merge(options: Namespace) -> None:
+    finished, runs = merging.merge(options.folders, options.out)
+    print(f"{options.out} holds {finished:,} of the study's {runs:,} runs.")
+    print(f'Next, for any missing runs and the report: workbench run STUDY --out "{options.out}"')
 
 
 def export(options: Namespace) -> None:

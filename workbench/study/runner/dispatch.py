@@ -1,7 +1,6 @@
 """Feeding an executor with the runs that are missing, and storing what comes back."""
 
 import json
-import random
 import sys
 from collections.abc import Sequence
 from math import inf
@@ -12,11 +11,9 @@ from workbench.study.designs.plan import Plan
 from workbench.study.runner.executors import Executor
 from workbench.study.runner.jobs import job_of, line_of
 from workbench.study.runner.reuse import StoredRuns
+from workbench.study.runner.shards import mixed
 from workbench.study.specification.measures import MEASURED, TABULATED, measure_stored
 from workbench.study.store.refuted import fail_refuted_claims
-
-_LONGEST_STRETCH = 32
-_FEWEST_STRETCHES = 200
 
 
 class Dispatcher:
@@ -54,7 +51,7 @@ class Dispatcher:
         """Make and store runs, given by key and position."""
         key_at = {position: key for key, position in missing.items()}
         bar = self._lengthened_bar(len(missing) + self.expected)
-        order = _mixed(list(missing.values()))
+        order = mixed(list(missing.values()))
         for records in self._executor.run(job_of(plan, k)._replace(key=key_at[k]) for k in order):
             finished = [record for record in records if record.status != "failed"]
             observed = {
@@ -114,14 +111,3 @@ class Dispatcher:
         else:
             self._bar.total = self._bar.n + more
         return self._bar
-
-
-def _mixed(positions: list[int]) -> list[int]:
-    """Shuffle the runs, so that the time left is estimated well and drift favours no setting.
-
-    Short stretches stay together, which lets a worker reuse an instance that it has prepared.
-    """
-    size = max(1, min(_LONGEST_STRETCH, len(positions) // _FEWEST_STRETCHES))
-    stretches = [positions[start : start + size] for start in range(0, len(positions), size)]
-    random.Random(0).shuffle(stretches)
-    return [position for stretch in stretches for position in stretch]

@@ -12,6 +12,7 @@ from workbench.study.designs import Design
 from workbench.study.designs.plan import Plan
 from workbench.study.runner.jobs import Job, job_of
 from workbench.study.runner.reuse import StoredRuns
+from workbench.study.runner.shards import Shard
 from workbench.study.runner.supervisor import Supervisor
 from workbench.study.store.database import open_store
 from workbench.study.store.records import Record
@@ -36,9 +37,12 @@ class Forecast(NamedTuple):
     repeats: list[str]
 
 
-def forecast(design: Design, plan: Plan, folder: Path, keep_runs: bool = False) -> Forecast:
+def forecast(
+    design: Design, plan: Plan, folder: Path, keep_runs: bool = False, shard: Shard | None = None
+) -> Forecast:
     """Estimate from time budgets, or else from a few trial runs, which are not stored."""
-    missing = list(range(len(plan)))
+    missing = sorted(shard.positions(len(plan))) if shard else list(range(len(plan)))
+    runs = len(missing)
     repeats = []
     if (folder / "study.db").is_file():
         with open_store(folder) as store:
@@ -63,7 +67,7 @@ def forecast(design: Design, plan: Plan, folder: Path, keep_runs: bool = False) 
     if design.adds_settings:  # One setting stands for those that are yet to come.
         seconds *= design.most_settings(plan)
         return Forecast(design.most_runs(plan), 0, seconds, at_least, failures, [])
-    return Forecast(len(plan), len(plan) - len(missing), seconds, at_least, failures, repeats)
+    return Forecast(runs, runs - len(missing), seconds, at_least, failures, repeats)
 
 
 def _trial(

@@ -21,6 +21,7 @@ from workbench.study.runner.confirming import confirm
 from workbench.study.runner.dispatch import Dispatcher
 from workbench.study.runner.executors import Executor, LocalExecutor
 from workbench.study.runner.reuse import StoredRuns
+from workbench.study.runner.shards import Shard, shard_of
 from workbench.study.specification.cell_code import FOLDER as CELLS
 from workbench.study.specification.measures import TABULATED
 from workbench.study.specification.toml_text import Overrides
@@ -42,6 +43,7 @@ def run_study(
     report: bool = True,
     progress: bool = True,
     keep_runs: bool = False,
+    shard: str | None = None,
 ) -> StudyResults:
     """Run a study, reusing every run that its folder already holds.
 
@@ -63,6 +65,9 @@ def run_study(
         Whether to show a progress bar.
     keep_runs
         Reuse stored runs although their code has changed. The provenance records that.
+    shard
+        Such as "3/20": make only that part of the runs, and no report. `workbench merge` joins
+        the folders.
 
     Returns
     -------
@@ -83,10 +88,11 @@ def run_study(
     """
     design = with_calibrated_solvers(load_design(study, overrides))
     specification = design.study
+    part = shard_of(shard, design)
     notebook = notebook_path(design) if report else None
     plan = design.plan()
     workers = worker_count(plan, jobs)
-    folder = output_folder(specification, out)
+    folder = output_folder(specification, out, part)
     with naming_files_in_use(), sole_use_of(folder):
         with (
             open_store(folder, create=True) as store,
@@ -94,6 +100,8 @@ def run_study(
         ):
             stored = StoredRuns(store, specification.folder)
             with closing(Dispatcher(stored, executor, progress, keep_runs)) as dispatcher:
+                if part:
+                    return _run_shard(design, plan, part, dispatcher, folder)
                 results = _run_stages(design, plan, dispatcher, folder)
         if confirmation := results.confirmation:
             export_table(confirmation.table, folder / "confirmation.csv")
@@ -134,7 +142,9 @@ def _executor(plan: Plan, workers: int, scheduler: "str | Client | None") -> Exe
 
 def _run_stages(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> StudyResults:
     """Make the study's runs, write their table, and confirm what it recommends."""
-    number = _begin(design, plan, dispatcher, folder)
+    number = _begin(plan, dispatcher, folder)
+    if dispatcher.progress:
+        print(*_opening_lines(design, plan, number, dispatcher), sep="\n", file=sys.stderr)
     plan = design.run(plan, number, dispatcher)
     results = load_results(folder)
     export_table(results.table, folder / "results.csv")
@@ -145,7 +155,23 @@ def _run_stages(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path
     return results
 
 
-def _begin(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> int:
+def _run_shard(
+    design: Design, plan: Plan, shard: Shard, dispatcher: Dispatcher, folder: Path
+) -> StudyResults:
+    positions = sorted(shard.positions(len(plan)))
+    number = _begin(plan, dispatcher, folder)
+    if dispatcher.progress:
+        share = (
+            f"shard {shard.number} of {shard.parts} has {len(positions):,} of {len(plan):,} runs"
+        )
+        print(f"{design.study.head.name}: {share}", file=sys.stderr)
+    dispatcher.make(plan, number, positions)
+    results = load_results(folder)
+    export_table(results.table, folder / "results.csv")
+    return results
+
+
+def _begin(plan: Plan, dispatcher: Dispatcher, folder: Path) -> int:
     """Register the design and return its number. Another design's outputs move out of its way."""
     store = dispatcher.store
     stored = dispatcher.stored
@@ -160,8 +186,6 @@ def _begin(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> 
         store.close_design(known)
     number = store.begin_design(description, plan.line_texts())
     _keep_cell_code(plan, folder)
-    if dispatcher.progress:
-        print(*_opening_lines(design, plan, number, dispatcher), sep="\n", file=sys.stderr)
     return number
 
 

@@ -68,13 +68,15 @@ class StoredDesign(NamedTuple):
 
 
 @contextmanager
-def open_store(folder: Path, create: bool = False) -> Iterator["Store"]:
-    """Open a folder's store, and turn the database's errors into plain messages."""
+def open_store(folder: Path, create: bool = False, address: str = "") -> Iterator["Store"]:
+    """Open a folder's store, perhaps at a URI, and turn its errors into plain messages."""
     path = folder / "study.db"
     if not create and not path.is_file():
         raise InputError(f"{folder} holds no study.db; run the study first")
     try:
-        with closing(sqlite3.connect(path, timeout=30)) as connection:
+        with closing(
+            sqlite3.connect(address or path.absolute(), timeout=30, uri=True)
+        ) as connection:
             _prepare(connection, path, create)
             if create:
                 connection.executescript(_LATER_TABLES)
@@ -179,6 +181,13 @@ class Store:
                 (key,),
             )
             return database.execute("SELECT id FROM designs WHERE digest = ?", (key,)).fetchone()[0]
+
+    def copy_design(self, design: StoredDesign) -> int:
+        """Record another store's design as the first of this one."""
+        row = digest(design.description), *map(json.dumps, design[:2]), design.created
+        with self.connection as database:
+            database.execute("INSERT INTO designs VALUES (1, ?, ?, ?, ?, 1, NULL)", row)
+        return 1
 
     def begin_confirmation(
         self, design: int, description: dict[str, Any], lines: dict[str, str]

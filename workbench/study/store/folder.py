@@ -26,10 +26,13 @@ def as_path(name: object, what: str) -> Path:
     return Path(str(name) if isinstance(name, int) else name).expanduser()  # type: ignore[arg-type]
 
 
-def output_folder(study: Specification, out: str | Path | None) -> Path:
+def output_folder(
+    study: Specification, out: str | Path | None, shard: tuple[int, int] | None = None
+) -> Path:
     if out is None or out == "":
         name = re.sub(r"[^\w.-]+", "-", study.head.name).strip(".")
-        out = Path("results") / (name or "study")
+        ending = "-shard-{}-of-{}".format(*shard) if shard else ""
+        out = Path("results") / f"{name or 'study'}{ending}"
     return as_path(out, "out").resolve()
 
 
