@@ -125,7 +125,7 @@ class WorkerLine(wb.Line):
         return cycle_time_and_guide, self.arrays
 
     @cached_property
-    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float]:
+    def arrays(self) -> tuple:
         graph = self.graph
         times = np.array([[inf if t is None else t for t in row] for row in self.times], float)
         first_arcs = np.cumsum([0, *map(len, graph.predecessors)])
@@ -135,7 +135,9 @@ class WorkerLine(wb.Line):
             sum(time for task, time in enumerate(self.task_times) if followers >> task & 1)
             for followers in graph.descendants
         ]
-        return times, first_arcs, predecessors, np.sqrt(np.array(later_work) / bound), bound
+        precedes = np.array([[a in row for row in graph.predecessors] for a in range(len(graph))])
+        tails = np.sqrt(np.array(later_work) / bound)
+        return times, first_arcs, predecessors, precedes, tails, bound
 
     @classmethod
     def recipe(cls, tasks: int, order_strength: float, seed: int, *, crew: int = 5) -> dict:
@@ -150,9 +152,9 @@ class WorkerLine(wb.Line):
 
 
 @numba.njit
-def cycle_time_and_guide(order, workers, wishes, settings, times, arcs, before, tails, bound):
+def cycle_time_and_guide(order, workers, wishes, settings, times, arcs, before, precedes, tails, bound):
     """Most moves leave the cycle time as it is, so the search follows a mean of the loads too."""
-    loads = assign(order, workers, wishes, settings, times, arcs, before, tails, bound)[1]
+    loads = assign(order, workers, wishes, settings, times, arcs, before, precedes, tails, bound)[1]
     squares = fourth_powers = 0.0
     for load in loads:
         squares += load**2 / len(workers)
@@ -162,7 +164,7 @@ def cycle_time_and_guide(order, workers, wishes, settings, times, arcs, before, 
 
 
 @numba.njit
-def assign(order, workers, wishes, settings, times, arcs, before, tails, bound):
+def assign(order, workers, wishes, settings, times, arcs, before, precedes, tails, bound):
     """Return each task's station, and the loads. The last load is work that nobody could do.
 
     Tasks come in their order, each after its predecessors. A task goes to the station where it
@@ -206,4 +208,49 @@ def assign(order, workers, wishes, settings, times, arcs, before, tails, bound):
                     loads[stations[task]] += times[task, workers[stations[task]]]
                 else:
                     loads[-1] += cycle
+    while not loads[-1] and relieve(stations, loads, workers, times, precedes):
+        pass
     return stations, loads
+
+
+@numba.njit
+def relieve(stations, loads, workers, times, precedes):
+    """Move a task of the busiest station, or exchange it for another, if both loads end lower."""
+    busiest = loads.argmax()
+    for task in np.flatnonzero(stations == busiest):
+        first, last = window(task, stations, precedes, len(workers))
+        rest = loads[busiest] - times[task, workers[busiest]]
+        for other in range(len(stations)):
+            station = stations[other]
+            if station == busiest or not first <= station <= last:
+                continue
+            there = loads[station] + times[task, workers[station]]
+            here = rest
+            is_an_exchange = there >= loads[busiest]
+            if is_an_exchange:
+                there -= times[other, workers[station]]
+                here += times[other, workers[busiest]]
+            if max(here, there) > loads[busiest] - 1e-9:
+                continue
+            stations[task] = station
+            if is_an_exchange:
+                earliest, latest = window(other, stations, precedes, len(workers))
+                if not earliest <= busiest <= latest:
+                    stations[task] = busiest
+                    continue
+                stations[other] = busiest
+            loads[busiest] = here
+            loads[station] = there
+            return True
+    return False
+
+
+@numba.njit
+def window(task, stations, precedes, count):
+    """Return the first and the last station that a task may have, if the others stay."""
+    first = 0
+    last = count - 1
+    for other in range(len(stations)):
+        first = max(first, stations[other] * precedes[other, task])
+        last = min(last, stations[other] if precedes[task, other] else last)
+    return first, last
