@@ -79,7 +79,7 @@ def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):
         ("search/general/genetic.py", "parents) // 10", "parents) // 9", {"ga"}),
         ("problems/serial/filler.py", "longest <= cycle", "longest < cycle", {"alg1", "auto"}),
         ("lines/graph.py", "[1 << task for", "[2 << task for", {"ga", "tabu", "alg1", "auto"}),
-        ("problems/multi_manned/line.py", "worker] = max(", "worker] = min(", {"ga", "tabu"}),
+        ("problems/multi_manned/line.py", "if wage > rates", "if wage >= rates", {"ga", "tabu"}),
         ("problems/multi_manned/line.py", "longest task first", "longest first", set()),
         ("lines/graph.py", "the line has no tasks", "no tasks", set()),
         ("search/result.py", '"efficiency %"', '"efficiency"', set()),

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from workbench.lines.graph import Graph
@@ -28,9 +30,9 @@ class Balance:
 
     assignments: tuple[Assignment, ...]
 
-    @property
+    @cached_property
     def stations(self) -> int:
-        return max((item.station for item in self.assignments), default=0)
+        return max([item.station for item in self.assignments], default=0)
 
     @property
     def idle_stations(self) -> list[int]:
@@ -43,10 +45,14 @@ class Balance:
         """Whether it says more of its workers than that each station has one."""
         return any(item.worker != 1 for item in self.assignments)
 
+    def in_order(self) -> list[Assignment]:
+        """Return the assignments by station, and within a station by start."""
+        return sorted(self.assignments, key=attrgetter("station", "start"))
+
     def by_station(self) -> dict[int, list[Assignment]]:
         """Group the assignments by station, each group in order of start."""
         stations = defaultdict(list)
-        for item in sorted(self.assignments, key=lambda item: (item.station, item.start)):
+        for item in self.in_order():
             stations[item.station].append(item)
         return dict(stations)
 

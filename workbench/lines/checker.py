@@ -54,13 +54,22 @@ def refuse_other_than_line(line: object, caller: str) -> None:
 
 
 def _is_complete(line: Line, balance: Balance) -> Iterator[str]:
-    counts = Counter(item.task for item in balance.assignments)
+    tasks = [item.task for item in balance.assignments]
+    if len(tasks) != len(line.graph) or line.graph.index.keys() != set(tasks):
+        yield from _faults_of_the_tasks(line, Counter(tasks))
+    yield from _faults_of_the_stations(line, balance)
+
+
+def _faults_of_the_tasks(line: Line, counts: Counter[str]) -> Iterator[str]:
     if missing := [task for task in line.graph.ids if task not in counts]:
         yield f"not assigned: task {listing(missing)}"
     if repeated := [task for task, count in counts.items() if count > 1]:
         yield f"assigned more than once: task {listing(repeated)}"
     if strangers := [task for task in counts if task not in line.graph.index]:
         yield f"not in the line: task {listing(strangers)}"
+
+
+def _faults_of_the_stations(line: Line, balance: Balance) -> Iterator[str]:
     stations = sorted({item.station for item in balance.assignments})
     if stations and (stations[0] < 1 or stations[-1] > MAX_TASKS):
         yield f"stations must count from 1 without gaps, not {listing(stations)}"

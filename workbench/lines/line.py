@@ -15,7 +15,14 @@ from workbench.lines.genes import Gene
 from workbench.lines.graph import Graph
 from workbench.lines.inheritance import NotInherited, changed_members, withdraw_unsafe_members
 from workbench.lines.members import call, find_clashes
-from workbench.lines.quantities import Number, amount, from_millionths, millionths, plain
+from workbench.lines.quantities import (
+    Number,
+    all_millionths,
+    amount,
+    from_millionths,
+    millionths,
+    plain,
+)
 from workbench.markup import facts_html
 
 if TYPE_CHECKING:
@@ -169,9 +176,9 @@ class Line:
     def loads(self, balance: Balance) -> dict[str, dict[tuple[int, int | str], int]]:
         """Return the millionths of work by model ("" without models) and by (station, worker)."""
         loads: dict[tuple[int, int | str], int] = defaultdict(int)
-        lengths = call(self, "durations", balance)
+        lengths = all_millionths(call(self, "durations", balance))
         for item, length in zip(balance.assignments, lengths, strict=True):
-            loads[item.station, item.worker] += millionths(length)
+            loads[item.station, item.worker] += length
         return {"": loads}
 
     def timetables(self, balance: Balance) -> dict[tuple[int, str], list[Bar]]:

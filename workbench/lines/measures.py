@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from math import hypot
+from operator import add
 from statistics import fmean
 
 from workbench.lines.balance import Balance
@@ -11,6 +13,7 @@ from workbench.lines.members import call
 from workbench.lines.quantities import (
     MILLION,
     Number,
+    all_millionths,
     as_fraction,
     from_millionths,
     millionths,
@@ -44,7 +47,7 @@ class Measures:
 
 def durations(line: Line, balance: Balance) -> list[int]:
     """Return the millionths that each assignment takes, given its crew or its helper."""
-    return [millionths(length) for length in call(line, "durations", balance)]
+    return all_millionths(call(line, "durations", balance))
 
 
 def last_end(line: Line, balance: Balance) -> int:
@@ -68,23 +71,24 @@ def measure(line: Line, balance: Balance) -> Measures:
     }
     idle = sum(len(values) * cycle - sum(values) for values in loads.values())
     parts = {name: as_fraction(part) for name, part in call(line, "cost_parts", balance).items()}
+    mean_efficiency = fmean(efficiency.values())
     return Measures(
         score=as_fraction(call(line, "score", balance)),
         cycle_time=from_millionths(cycle),
         stations=stations,
         workers=workers,
-        helpers=sum(item.helper for item in items),
-        efficiency=fmean(efficiency.values()),
-        smoothness=fmean(map(_smoothness, loads.values())),
+        helpers=sum([item.helper for item in items]),
+        efficiency=mean_efficiency,
+        smoothness=fmean([*map(_smoothness, loads.values())]),
         space_utilisation=100 * stations / (workers + len(idle_loads)),
-        cost=plain(sum(parts.values(), Fraction())) if parts else None,
+        cost=plain(reduce(add, parts.values())) if parts else None,
         cost_parts={name: plain(value) for name, value in parts.items()},
         model_efficiency={} if list(efficiency) == [""] else efficiency,
         idle_time=plain(Fraction(idle, len(loads) * MILLION)),
-        balance_delay=100 - fmean(efficiency.values()),
+        balance_delay=100 - mean_efficiency,
     )
 
 
 def _smoothness(loads: list[int]) -> float:
     largest = max(loads)
-    return hypot(*(largest - load for load in loads)) / MILLION
+    return hypot(*[largest - load for load in loads]) / MILLION

@@ -1,5 +1,6 @@
 """Times and money: plain numbers outside, whole millionths inside, so 0.1 + 0.2 fits 0.3."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Real
 
@@ -17,6 +18,11 @@ def millionths(value: Number) -> int:
         return value * MILLION
     whole = int(value)
     return whole * MILLION + round((value - whole) * MILLION)
+
+
+def all_millionths(values: Iterable[Number]) -> list[int]:
+    """Convert many numbers. Most are whole, and a call for each would cost more than the rest."""
+    return [value * MILLION if type(value) is int else millionths(value) for value in values]
 
 
 def exact(value: Number) -> Fraction:

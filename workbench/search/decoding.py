@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.lines import Balance
 from workbench.search.budget import NoParameters
-from workbench.search.encoding import Encoding
+from workbench.search.encoding import order_encoding
 from workbench.search.priorities import RULES, order_by_rule
 from workbench.settings import Settings
 
@@ -33,7 +33,7 @@ class Decoding:
 
     def __init__(self, line: Any, options: Settings) -> None:
         self.line = line
-        self.encoding = Encoding(len(line.graph))
+        self.encoding = order_encoding(line)
 
     def costs(self, orders: np.ndarray) -> np.ndarray:
         """Return the cost of each row, in floats; inf where it gives no balance."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from workbench.lines.genes import Choices, Gene, Permutation
+from workbench.lines.line import Line, once_a_line
 from workbench.search.kernels.arcs import TASK
 
 
@@ -38,3 +39,8 @@ class Encoding:
             for gene in self.genes.values()
         ]
         return np.concatenate([order, *parts]).astype(TASK)
+
+
+@once_a_line
+def order_encoding(line: Line) -> Encoding:
+    return Encoding(len(line.graph))

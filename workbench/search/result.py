@@ -124,8 +124,7 @@ def checked_result(
             raise WorkbenchError(
                 f"{search.solver} returned an invalid balance: {listing(faults, 3)}"
             )
-        stations = outcome.balance.by_station().values()
-        balance = Balance(tuple(item for items in stations for item in items))
+        balance = Balance(tuple(outcome.balance.in_order()))
         measures = measure(line, balance)
         if measures.score < 0:
             raise InputError(

@@ -152,7 +152,9 @@ class WorkerLine(wb.Line):
 
 
 @numba.njit
-def cycle_time_and_guide(order, workers, wishes, settings, times, arcs, before, precedes, tails, bound):
+def cycle_time_and_guide(
+    order, workers, wishes, settings, times, arcs, before, precedes, tails, bound
+):
     """Most moves leave the cycle time as it is, so the search follows a mean of the loads too."""
     loads = assign(order, workers, wishes, settings, times, arcs, before, precedes, tails, bound)[1]
     squares = fourth_powers = 0.0

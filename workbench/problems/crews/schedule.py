@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.lines import Assignment, Balance, Line
-from workbench.lines.quantities import from_millionths
+from workbench.lines.quantities import MILLION, from_millionths
 from workbench.search.kernels.compiled import step
 from workbench.search.kernels.permutations import copy
 
@@ -25,20 +25,21 @@ def empty_schedule(tasks: int) -> Schedule:
 
 def balance_of(line: Line, schedule: Schedule) -> Balance:
     """Number the stations and workers that are in use from 1, and convert ticks to times."""
-    rows = list(zip(*(column.tolist() for column in schedule), strict=True))
-    crews: dict[int, dict[int, int]] = {}
-    for station, worker in sorted({row[:2] for row in rows}):
-        crew = crews.setdefault(station, {})
-        crew[worker] = len(crew) + 1
-    numbers = {station: number for number, station in enumerate(crews, 1)}
-    return Balance(
-        tuple(
-            Assignment(
-                task, numbers[station], crews[station][worker], from_millionths(start * line.tick)
-            )
-            for task, (station, worker, start) in zip(line.graph.ids, rows, strict=True)
-        )
-    )
+    stations, workers, ticks = (column.tolist() for column in schedule)
+    places = list(zip(stations, workers, strict=True))
+    numbers = {}
+    station_number = worker_number = 0
+    previous = None
+    for place in sorted(set(places)):
+        is_new_station = place[0] != previous
+        station_number += is_new_station
+        worker_number = 1 if is_new_station else worker_number + 1
+        numbers[place] = station_number, worker_number
+        previous = place[0]
+    tick = line.tick
+    starts = ticks if tick == MILLION else [from_millionths(start * tick) for start in ticks]
+    rows = zip(line.graph.ids, places, starts, strict=True)
+    return Balance(tuple([Assignment(task, *numbers[place], start) for task, place, start in rows]))
 
 
 def left_shifted(

@@ -58,7 +58,7 @@ def instance_of(line: MultiMannedLine) -> CrewInstance:
 def objective_reader(line: MultiMannedLine) -> Callable[[float], Number]:
     """Return the function that turns a kernel's cost into the line's objective."""
     unit = arrays_of(line)[1].unit
-    return lambda cost: line.objective_of(int(cost) * unit)
+    return lambda cost: line.objective_of(Fraction(int(cost) * unit.numerator, unit.denominator))
 
 
 def wage_bound(line: Arrays) -> int:

@@ -15,6 +15,7 @@ from workbench.lines.quantities import (
     MAX_MONEY,
     MILLION,
     Number,
+    all_millionths,
     amount,
     ceiling,
     exact,
@@ -85,15 +86,11 @@ class MultiMannedLine(Line):
     def score(self, balance: Balance) -> Number | Fraction:
         if self.objective == "time":
             return self._workers_then_stations(len(self._rates(balance)), balance.stations)
-        return sum(self.cost_parts(balance).values())
+        return Fraction(sum(self._whole_costs(balance).values()), MILLION**2)
 
     def cost_parts(self, balance: Balance) -> dict[str, Number | Fraction]:
-        rates = self._rates(balance)
-        return {
-            "wages": exact(self.cycle) * Fraction(sum(map(millionths, rates.values())), MILLION),
-            "stations": balance.stations * exact(self.station_cost),
-            "workers": len(rates) * exact(self.worker_cost),
-        }
+        costs = self._whole_costs(balance)
+        return {name: Fraction(cost, MILLION**2) for name, cost in costs.items()}
 
     def bounds(self) -> dict[str, Number | Fraction]:
         """Kazemi and Sedighi's bound."""
@@ -135,14 +132,24 @@ class MultiMannedLine(Line):
             {**data, "problem": MultiMannedLine.problem}, conventions.seed, **conventions.chosen
         )
 
+    def _whole_costs(self, balance: Balance) -> dict[str, int]:
+        """Return the costs in millionths of millionths, as sums of fractions are slow."""
+        rates = self._rates(balance)
+        return {
+            "wages": millionths(self.cycle) * sum(all_millionths(rates.values())),
+            "stations": balance.stations * millionths(self.station_cost) * MILLION,
+            "workers": len(rates) * millionths(self.worker_cost) * MILLION,
+        }
+
     def _rates(self, balance: Balance) -> dict[tuple[int, int | str], Number]:
         """Return the wage of each station's each worker."""
         rates: dict[tuple[int, int | str], Number] = {}
+        index = self.graph.index
         for item in balance.assignments:
             station_worker = item.station, item.worker
-            rates[station_worker] = max(
-                rates.get(station_worker, 0), self.wages[self.graph.index[item.task]]
-            )
+            wage = self.wages[index[item.task]]
+            if wage > rates.get(station_worker, -1):
+                rates[station_worker] = wage
         return rates
 
     def _workers_then_stations(self, workers: int, stations: int) -> Fraction:

@@ -63,7 +63,8 @@ class Population(NamedTuple):
     """`pool` holds two generations. `parents`, `children` and `batch` list rows of it."""
 
     options: _Options
-    segments: np.ndarray
+    #: None for an order alone. numba then compiles none of the code for further genes.
+    segments: np.ndarray | None
     pool: np.ndarray
     costs: np.ndarray
     parents: np.ndarray
@@ -99,7 +100,7 @@ def new_population(
     )
     return Population(
         options=options,
-        segments=encoding.segments,
+        segments=encoding.segments if encoding.genes else None,
         pool=pool,
         costs=np.zeros(2 * size),
         parents=np.arange(size, dtype=np.uint32),
@@ -173,8 +174,7 @@ def _renew(state: Population, kept: int, scrambled_until: int, random_from: int)
         row = state.parents[rank]
         if rank < scrambled_until:
             genes.copy(state.pool[state.parents[below(state.random, kept)]], state.pool[row])
-            for segment in state.segments:
-                genes.scramble(state.random, state.pool[row, segment[0] : segment[1]])
+            genes.scramble_chromosome(state.random, state.segments, state.pool[row])
         elif rank >= random_from:
             genes.randomise_chromosome(state.random, state.segments, state.pool[row])
         state.costs[row] = UNKNOWN
@@ -214,10 +214,7 @@ def _ends_the_budget(state: Population, orders: int) -> bool:
 def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> float:
     """Make a child, and return its cost if that is a parent's."""
     pool = state.pool
-    for segment in range(len(state.segments)):
-        part = slice(state.segments[segment, 0], state.segments[segment, 1])
-        choices = state.segments[segment, 2]
-        _recombine(state, pool[mother][part], pool[father][part], child[part], choices)
+    _recombine(state, state.segments, pool[mother], pool[father], child)
     if genes.same(child, pool[mother]):
         return state.costs[mother]
     if genes.same(child, pool[father]):
@@ -227,16 +224,31 @@ def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> flo
 
 @step
 def _recombine(
-    state: Population, mother: np.ndarray, father: np.ndarray, child: np.ndarray, choices: int
+    state: Population,
+    segments: np.ndarray | None,
+    mother: np.ndarray,
+    father: np.ndarray,
+    child: np.ndarray,
+) -> None:
+    if segments is None:
+        _recombine_permutation(state, mother, father, child)
+        return
+    for segment in range(len(segments)):
+        part = slice(segments[segment, 0], segments[segment, 1])
+        options = segments[segment, 2]
+        if not options:
+            _recombine_permutation(state, mother[part], father[part], child[part])
+            continue
+        genes.uniform_crossover(state.random, mother[part], father[part], child[part])
+        if uniform(state.random) < state.options.mutation_probability:
+            genes.change_a_choice(state.random, child[part], options)
+
+
+@step
+def _recombine_permutation(
+    state: Population, mother: np.ndarray, father: np.ndarray, child: np.ndarray
 ) -> None:
     options = state.options
-    if choices:
-        genes.uniform_crossover(state.random, mother, father, child)
-    else:
-        genes.cross(options.crossover, state.random, mother, father, child, state.scratch)
-    if uniform(state.random) >= options.mutation_probability:
-        return
-    if choices:
-        genes.change_a_choice(state.random, child, choices)
-    else:
+    genes.cross(options.crossover, state.random, mother, father, child, state.scratch)
+    if uniform(state.random) < options.mutation_probability:
         genes.mutate(options.mutation, state.random, child)

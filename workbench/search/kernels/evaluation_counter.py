@@ -20,6 +20,8 @@ from workbench.search.kernels.compiled import step
 DONE, LIMIT, LOGGED = range(3)
 _SLICE_SECONDS = 0.01
 _WATCH_SECONDS = 0.05
+#: Each slice costs a call from Python, and a short run should need few.
+_MOST_GROWTH = 16
 
 
 class EvaluationCounter(NamedTuple):
@@ -57,13 +59,15 @@ def run_in_slices(
     advance: Callable[[Any, int], bool],
     state: Any,
     shown: Callable[[float], Number],
+    is_compiled: bool = False,
 ) -> None:
     """Call the kernel `advance(state, iterations)` until it returns False or time is up.
 
     `state.counter` is the kernel's counter, and `shown` turns its values into the trace's.
     """
-    with search.untimed():
-        advance(state, 0)
+    if not is_compiled:
+        with search.untimed():
+            advance(state, 0)
     with _watched(search, state.counter) as begin_slice:
         _advance_until_done(search, advance, state, shown, begin_slice)
 
@@ -91,7 +95,7 @@ def _advance_until_done(
         counter.counts[LOGGED] = 0
         # Some systems tick the CPU clock coarsely, so a slice can seem to take no time.
         growth = min(_SLICE_SECONDS, search.remaining) / max(now - began, 1e-6)
-        iterations = max(1, int(iterations * min(growth, 4)))
+        iterations = max(1, int(iterations * min(growth, _MOST_GROWTH)))
         began = now
         more = more and search.remaining > 0
 

@@ -207,8 +207,24 @@ def mutate(kind: int, random: np.ndarray, genes: np.ndarray) -> None:
 
 
 @step
-def randomise_chromosome(random: np.ndarray, segments: np.ndarray, chromosome: np.ndarray) -> None:
-    """`segments` are those of an `Encoding`."""
+def scramble_chromosome(
+    random: np.ndarray, segments: np.ndarray | None, chromosome: np.ndarray
+) -> None:
+    """`segments` are those of an `Encoding`, or None for an order alone."""
+    if segments is None:
+        scramble(random, chromosome)
+        return
+    for segment in range(len(segments)):
+        scramble(random, chromosome[segments[segment, 0] : segments[segment, 1]])
+
+
+@step
+def randomise_chromosome(
+    random: np.ndarray, segments: np.ndarray | None, chromosome: np.ndarray
+) -> None:
+    if segments is None:
+        randomise(random, chromosome)
+        return
     for segment in range(len(segments)):
         genes = chromosome[segments[segment, 0] : segments[segment, 1]]
         options = segments[segment, 2]

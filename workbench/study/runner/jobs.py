@@ -19,7 +19,7 @@ from workbench.study.runner.own_solvers import call_command, load_function
 from workbench.study.specification.grids import digest
 from workbench.study.specification.methods import Method
 from workbench.study.specification.problems import Problem
-from workbench.study.store.records import Record, details_of
+from workbench.study.store.records import Record, as_json, details_of
 
 #: This leaves room for compiling, and for CPU time that passes slowly on a busy machine.
 _GRACE_SECONDS = 600.0
@@ -93,7 +93,7 @@ def perform(job: Job, loaded: Callable[[], None]) -> Record:
         result.stations,
         result.workers,
         result.efficiency,
-        json.dumps(result.assignments, separators=(",", ":")) if result.balance else None,
+        as_json(result.assignments) if result.balance else None,
         result.reason,
         time.perf_counter() - began,
         details_of(result, with_measures=job.problem.is_own),

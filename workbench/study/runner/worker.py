@@ -1,8 +1,10 @@
 """A worker process: batches of jobs in on standard input, one record a job out."""
 
+import gc
 import os
 import pickle
 import queue
+import signal
 import threading
 import warnings
 from typing import BinaryIO
@@ -34,6 +36,11 @@ def main() -> None:
 
     used = UsedFiles()
     always_compile()
+    # Ctrl-C is the driver's. With a handler in place, no solve spends time on setting up its own.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    # The libraries' objects live for ever, and each collection would look at them all again.
+    gc.freeze()
+    gc.set_threshold(20_000)
     warnings.simplefilter("ignore", NotInheritedWarning)  # The driver has said it.
     while True:
         for job in batches.get():

@@ -10,6 +10,7 @@ from workbench.study.identity.user_code import Files
 from workbench.study.specification.measures import MEASURED
 
 _MOST_POINTS = 100
+as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Details(NamedTuple):
@@ -73,4 +74,4 @@ def _thinned(trace: tuple[TracePoint, ...]) -> tuple[TracePoint, ...]:
 
 
 def _text(value: object) -> str | None:
-    return json.dumps(value, separators=(",", ":")) if value else None
+    return as_json(value) if value else None

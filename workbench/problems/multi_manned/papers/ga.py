@@ -1,6 +1,5 @@
 """Kazemi and Sedighi's (2013) genetic algorithm, compiled together with its decoder."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +18,14 @@ from workbench.problems.multi_manned.papers.decoder import (
 from workbench.problems.multi_manned.papers.rules import priority_lists
 from workbench.problems.multi_manned.papers.simd_decoder import Lanes, decode_in_lanes, new_lanes
 from workbench.search.budget import Outcome, Search
-from workbench.search.encoding import Encoding
+from workbench.search.encoding import order_encoding
 from workbench.search.general import genetic
 from workbench.search.general.genetic import UNKNOWN, Population
 from workbench.search.kernels.compiled import kernel, step, warm_up_together
 from workbench.search.kernels.evaluation_counter import EvaluationCounter, run_in_slices, spent
+
+#: The values of `initial` whose kernels are loaded.
+_warmed_up: set[str] = set()
 
 
 class Parameters(genetic.Parameters):
@@ -42,15 +44,16 @@ class _Run(NamedTuple):
 
 def solve(line: MultiMannedLine, parameters: Parameters, search: Search) -> Outcome:
     """Evolve priority lists until the budget is spent."""
-    with search.untimed():
-        _warm_up(parameters.initial == "seeded")
+    if parameters.initial not in _warmed_up:
+        with search.untimed():
+            _warm_up(parameters.initial == "seeded")
+        _warmed_up.add(parameters.initial)
     seeds = []
     if parameters.initial == "seeded":
         seeds = priority_lists(line, parameters.worker_choice, search)
     run = _new_run(line, parameters, seeds, search)
-    run_in_slices(search, _evolve, run, objective_reader(line))
-    with search.untimed():
-        decode(run.line, run.decoder, run.population.best)
+    run_in_slices(search, _evolve, run, objective_reader(line), is_compiled=True)
+    decode(run.line, run.decoder, run.population.best)
     return Outcome(balance_of(line, run.decoder.schedule))
 
 
@@ -58,13 +61,12 @@ def _new_run(
     line: MultiMannedLine, parameters: Parameters, seeds: list[np.ndarray], search: Search
 ) -> _Run:
     arrays = arrays_of(line)[0]
-    population = genetic.new_population(Encoding(len(line.graph)), parameters, seeds, search)
+    population = genetic.new_population(order_encoding(line), parameters, seeds, search)
     decoder = new_decoder(arrays, parameters.worker_choice)
     pending = population.batch.copy()
     return _Run(arrays, decoder, new_lanes(line), pending, population, population.counter)
 
 
-@cache
 def _warm_up(is_seeded: bool) -> None:
     """Load the kernels on a line of one task. A study's workers compile them side by side."""
     graph = Graph.from_names(["task"], [()])
