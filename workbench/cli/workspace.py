@@ -14,7 +14,7 @@ from pathlib import Path
 from workbench.advice import IN_A_COMMAND
 from workbench.errors import InputError
 from workbench.resources import shipped
-from workbench.study.notebooks import kernel_command
+from workbench.study.kernel import kernel_command
 
 _LOOPBACK = "127.0.0.1"
 _ANSWERS = "## Worked answers"

@@ -11,20 +11,28 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from workbench.errors import InputError
 
-_PALETTE = [sns.color_palette("colorblind")[k] for k in (0, 1, 2, 4, 9, 3, 8, 6, 5)]
+#: The colours of seaborn's palette "colorblind". Importing seaborn for them would take a second.
+_CODES = "0173b2 de8f05 029e73 cc78bc 56b4e9 d55e00 ece133 fbafe4 ca9161"
+_PALETTE = [to_rgb(f"#{code}") for code in _CODES.split()]
 COLOURS = len(_PALETTE)
 MARKERS = "osD^vPX*<>"
 DASHES = ("-", "--", "-.", ":")
 INK, GREY, PALE = "#222222", "#8a8a8a", "#ececec"
 _STYLE: Any = {
-    **sns.axes_style("ticks"),
+    **dict.fromkeys(("figure.facecolor", "axes.facecolor", "patch.edgecolor"), "white"),
+    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor"), ".15"),
+    **dict.fromkeys(("xtick.color", "ytick.color"), ".15"),
+    "axes.axisbelow": True,
+    "axes.grid": False,
+    "lines.solid_capstyle": "round",
+    "patch.force_edgecolor": True,
     "font.family": "DejaVu Sans",
     "font.size": 9.5,
     "axes.titlesize": 10,
@@ -137,12 +145,25 @@ def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
 
 
 @styled
+def fix_layout(drawn: Axes | Figure) -> None:
+    """Lay a figure out for good. Otherwise each file that is saved of it repeats that work."""
+    figure = _figure_of(drawn)
+    if engine := figure.get_layout_engine():
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            engine.execute(figure)
+        with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)
+
+
+@styled
 def into_png(drawn: Axes | Figure, dpi: int = 150) -> tuple[bytes, int]:
     """Close a figure, and return it as a PNG with the width in pixels at which to show it."""
     figure = _figure_of(drawn)
     buffer = BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=dpi)
+        # The default compression takes twice as long, for a file that is a tenth smaller.
+        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
     plt.close(figure)
     return buffer.getvalue(), round(96 * figure.get_figwidth())

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from workbench.disk import replace_file
 from workbench.files.exports import export_table
 from workbench.markup import inert, table_html, table_text
-from workbench.plots.style import into_png, save
+from workbench.plots.style import fix_layout, into_png, save
 
 _MOST_ROWS = 80
 
@@ -65,6 +65,7 @@ class Page:
 
     def figure(self, drawn: Axes | Figure, name: str) -> None:
         name = _file_name(name)
+        fix_layout(drawn)
         save(drawn, self.folder / "figures" / f"{name}.pdf")
         png, width = into_png(drawn, dpi=200)
         replace_file(self.folder / "figures" / f"{name}.png", png)

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import threading
-from contextlib import suppress
+from contextlib import nullcontext
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ from typing import Any
 from workbench.disk import naming_files_in_use, replace_file
 from workbench.errors import InputError, WorkbenchError, listing, refuse_unknown, unknown
 from workbench.resources import shipped
-from workbench.search.first_use import NoticeFromChildren, announce_compiling
+from workbench.search.first_use import announce_compiling
 from workbench.study.designs import DESIGNS, Design
-from workbench.study.processes import kill_tree
+from workbench.study.kernel import Kernel
 
 #: What the `comparison` notebook can check a study against.
 PAPERS = (
@@ -87,83 +87,87 @@ def _refuse_unreadable(path: Path) -> None:
         raise InputError(f"[report] notebook: {path} is not a Jupyter notebook")
 
 
-def write_report(notebook: Path, parameters: dict[str, Any], folder: Path, title: str) -> None:
-    """Write report.ipynb and report.html."""
-    from nbconvert import HTMLExporter
-
+def write_report(
+    notebook: Path,
+    parameters: dict[str, Any],
+    folder: Path,
+    title: str,
+    kernel: Kernel | None = None,
+) -> None:
+    """Write report.ipynb and report.html, perhaps with a kernel that was started earlier."""
     with naming_files_in_use():
         for stale in ("report.html", "summary.txt"):
             (folder / stale).unlink(missing_ok=True)
-    executed = execute_notebook(notebook, folder / "report.ipynb", parameters)
-    executed.cells = [c for c in executed.cells if _TO_COPY not in c.metadata.get("tags", ())]
+    with nullcontext(kernel) if kernel else Kernel(loads_the_reports=True) as kernel:
+        execution = _Execution(notebook, folder / "report.ipynb", parameters, kernel)
+        exporter = _html_exporter()  # It loads while the kernel is at work.
+        executed = execution.result()
+        executed.cells = [c for c in executed.cells if _TO_COPY not in c.metadata.get("tags", ())]
+        replace_file(
+            folder / "report.html",
+            '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">'
+            f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
+            f"<body>{exporter.from_notebook_node(executed)[0]}</body></html>\n",
+        )
+
+
+def _html_exporter() -> Any:
+    from nbconvert import HTMLExporter
+
     exporter = HTMLExporter(template_name="basic", exclude_input=True, exclude_output_prompt=True)
     exporter.log.setLevel(logging.ERROR)
-    replace_file(
-        folder / "report.html",
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
-        f"<body>{exporter.from_notebook_node(executed)[0]}</body></html>\n",
-    )
-
-
-def kernel_command() -> list[str]:
-    """Return the command for a kernel on this very interpreter."""
-    # At its default level the kernel logs its own start and shutdown to the terminal.
-    return [
-        sys.executable,
-        "-m",
-        "ipykernel_launcher",
-        "-f",
-        "{connection_file}",
-        "--log-level=CRITICAL",
-    ]
+    exporter.template  # noqa: B018 (asking for it compiles it)
+    return exporter
 
 
 def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -> Any:
     """Run a notebook on this interpreter, whatever kernels are registered, and return it."""
-    import papermill
-    from jupyter_client.kernelspec import KernelSpec
-    from jupyter_client.manager import AsyncKernelManager
+    with Kernel() as kernel:
+        return _Execution(notebook, output, parameters, kernel).result()
 
-    notice = NoticeFromChildren()
-    managers: list[Any] = []
-    outcome: list[Any] = []
 
-    class ThisInterpreter(AsyncKernelManager):
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            managers.append(self)
-            return KernelSpec(argv=kernel_command(), language="python", env=notice.environment)
+class _Execution:
+    """On the main thread papermill would take Ctrl-C for itself, and finish as if all were well."""
 
-    def execute() -> None:
-        options = {"kernel_name": "python3", "kernel_manager_class": ThisInterpreter}
+    def __init__(
+        self, notebook: Path, output: Path, parameters: dict[str, Any], kernel: Kernel
+    ) -> None:
+        kernel.start()
+        import papermill
+
+        self._notebook = notebook
+        self._output = output
+        self._kernel = kernel
+        self._outcome: Any = None
+        # papermill takes braces in both paths for placeholders.
+        paths = [re.sub("[{}]", r"\g<0>\g<0>", os.fspath(own)) for own in (notebook, output)]
+        options = {"kernel_name": "python3", "km": kernel.manager, "progress_bar": False}
+
+        def execute() -> None:
+            try:
+                self._outcome = papermill.execute_notebook(*paths, parameters, **options)
+            except Exception as error:
+                self._outcome = error
+
+        self._thread = threading.Thread(target=execute, daemon=True)
+        self._thread.start()
+
+    def result(self) -> Any:
+        """Wait for the executed notebook."""
+        from papermill import PapermillExecutionError
+
         try:
-            # papermill takes braces in both paths for placeholders.
-            paths = [re.sub("[{}]", r"\g<0>\g<0>", os.fspath(own)) for own in (notebook, output)]
-            outcome.append(
-                papermill.execute_notebook(*paths, parameters, progress_bar=False, **options)
-            )
-        except Exception as error:
-            outcome.append(error)
-
-    # On the main thread papermill would take Ctrl-C for itself, and finish as if all were well.
-    thread = threading.Thread(target=execute, daemon=True)
-    thread.start()
-    try:
-        while thread.is_alive():
-            thread.join(0.1)
-            if notice.take():
-                announce_compiling()
-    except KeyboardInterrupt:
-        logging.getLogger("papermill").setLevel(logging.CRITICAL)
-        with suppress(IndexError, AttributeError, TypeError):
-            kill_tree(int(managers[0].provisioner.pid))
-        raise
-    finally:
-        notice.close()
-    if isinstance(error := outcome[0], papermill.PapermillExecutionError):
-        raise WorkbenchError(f"the notebook failed ({error.ename}: {error.evalue}); see {output}")
-    if isinstance(error, Exception):
-        raise WorkbenchError(f"the notebook {notebook} could not be run: {error}")
-    return outcome[0]
+            while self._thread.is_alive():
+                self._thread.join(0.1)
+                if self._kernel.notice.take():
+                    announce_compiling()
+        except KeyboardInterrupt:
+            logging.getLogger("papermill").setLevel(logging.CRITICAL)
+            raise
+        if isinstance(error := self._outcome, PapermillExecutionError):
+            cause = f"{error.ename}: {error.evalue}"
+            raise WorkbenchError(f"the notebook failed ({cause}); see {self._output}")
+        if isinstance(error, Exception):
+            raise WorkbenchError(f"the notebook {self._notebook} could not be run: {error}")
+        return self._outcome

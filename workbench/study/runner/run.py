@@ -14,6 +14,7 @@ from workbench.lines.quantities import whole_number
 from workbench.search.budget import available_cores
 from workbench.study.designs import Design, load_design
 from workbench.study.designs.plan import Plan
+from workbench.study.kernel import Kernel
 from workbench.study.notebooks import notebook_path, write_report
 from workbench.study.results import StudyResults, load_results
 from workbench.study.runner.calibrated import with_calibrated_solvers
@@ -93,7 +94,7 @@ def run_study(
     plan = design.plan()
     workers = worker_count(plan, jobs)
     folder = output_folder(specification, out, part)
-    with naming_files_in_use(), sole_use_of(folder):
+    with naming_files_in_use(), sole_use_of(folder), Kernel(loads_the_reports=True) as kernel:
         with (
             open_store(folder, create=True) as store,
             closing(_executor(plan, workers, scheduler)) as executor,
@@ -102,7 +103,10 @@ def run_study(
             with closing(Dispatcher(stored, executor, progress, keep_runs)) as dispatcher:
                 if part:
                     return _run_shard(design, plan, part, dispatcher, folder)
-                results = _run_stages(design, plan, dispatcher, folder)
+                plan, number = _run_design(design, plan, dispatcher, folder)
+                if notebook:
+                    kernel.start()  # The analysis that comes next keeps only one core busy.
+                results = _tabulate_and_confirm(plan, number, dispatcher, folder)
         if confirmation := results.confirmation:
             export_table(confirmation.table, folder / "confirmation.csv")
         _write_anova(results)
@@ -121,7 +125,7 @@ def run_study(
                 print("Writing the report", file=sys.stderr)
             source = "" if isinstance(study, Mapping) else str(study)
             parameters = {"study": source, "out": str(folder), "run_missing": False}
-            write_report(notebook, parameters, folder, results.name)
+            write_report(notebook, parameters, folder, results.name, kernel)
     return results
 
 
@@ -140,12 +144,19 @@ def _executor(plan: Plan, workers: int, scheduler: "str | Client | None") -> Exe
     return ClusterExecutor(scheduler, one_a_worker=plan.uses_all_cores)
 
 
-def _run_stages(design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path) -> StudyResults:
-    """Make the study's runs, write their table, and confirm what it recommends."""
+def _run_design(
+    design: Design, plan: Plan, dispatcher: Dispatcher, folder: Path
+) -> tuple[Plan, int]:
+    """Make the study's runs. Return the plan with all its settings, and the design's number."""
     number = _begin(plan, dispatcher, folder)
     if dispatcher.progress:
         print(*_opening_lines(design, plan, number, dispatcher), sep="\n", file=sys.stderr)
-    plan = design.run(plan, number, dispatcher)
+    return design.run(plan, number, dispatcher), number
+
+
+def _tabulate_and_confirm(
+    plan: Plan, number: int, dispatcher: Dispatcher, folder: Path
+) -> StudyResults:
     results = load_results(folder)
     export_table(results.table, folder / "results.csv")
     _refuse_unreported_response(results)

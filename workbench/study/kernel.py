@@ -1,0 +1,74 @@
+"""The Jupyter kernel that executes a notebook: on this interpreter, whatever is registered."""
+
+import sys
+from contextlib import suppress
+from typing import Any
+
+from workbench.search.first_use import NoticeFromChildren
+from workbench.study.processes import kill_tree
+
+#: It leaves no name behind. Imports set off many collections of garbage, which find nothing.
+_LOAD_THE_REPORTS = (
+    "exec('import gc; gc.disable()\\ntry: import workbench.reports\\n"
+    "finally: gc.freeze(); gc.enable()', {})"
+)
+
+
+def kernel_command() -> list[str]:
+    """Return the command for a kernel on this very interpreter."""
+    # At its default level the kernel logs its own start and shutdown to the terminal.
+    return [
+        sys.executable,
+        "-m",
+        "ipykernel_launcher",
+        "-f",
+        "{connection_file}",
+        "--log-level=CRITICAL",
+    ]
+
+
+class Kernel:
+    """It takes seconds to load the libraries, so it can be started before it is needed."""
+
+    def __init__(self, loads_the_reports: bool = False) -> None:
+        self._options = [f"--IPKernelApp.code_to_run={_LOAD_THE_REPORTS}"] * loads_the_reports
+        self.notice = NoticeFromChildren()
+        self.manager: Any = None
+        self._clients: list[Any] = []
+
+    def start(self) -> None:
+        """Launch the process, unless that was done, and return without waiting for it."""
+        if self.manager:
+            return
+        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.manager import KernelManager
+
+        command = [*kernel_command(), *self._options]
+        specification = KernelSpec(argv=command, language="python", env=self.notice.environment)
+        clients = self._clients
+
+        class ThisInterpreter(KernelManager):
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                return specification
+
+            def client(self, **options: Any) -> Any:
+                clients.append(super().client(**options))
+                return clients[-1]
+
+        self.manager = ThisInterpreter(client_class="jupyter_client.AsyncKernelClient")
+        self.manager.start_kernel(extra_arguments=["--HistoryManager.hist_file=:memory:"])
+
+    def __enter__(self) -> "Kernel":
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        if self.manager and self.manager.has_kernel:
+            if error:
+                with suppress(AttributeError, TypeError):
+                    kill_tree(int(self.manager.provisioner.pid))
+            else:
+                for client in self._clients:
+                    client.stop_channels()
+            self.manager.shutdown_kernel(now=bool(error))
+        self.notice.close()
