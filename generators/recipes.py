@@ -21,6 +21,14 @@ def simple(tasks: int, order_strength: float, seed: int, *, cycle_time: float = 
     return _line("simple", graph, {"time": _uniform(random, 5, 30, tasks)}, cycle_time=cycle_time)
 
 
+def stochastic(
+    tasks: int, order_strength: float, seed: int, *, cycle_time: float = 60, cv: float = 0.1
+) -> Data:
+    """The simple line's times are the means, and each standard deviation is `cv` times its mean."""
+    means = simple(tasks, order_strength, seed, cycle_time=cycle_time)
+    return means | {"problem": "stochastic", "cv": cv}
+
+
 def multi_manned(
     tasks: int,
     order_strength: float,
@@ -140,6 +148,7 @@ RECIPES: dict[str, Callable[..., Data]] = {
     "crowded": crowded,
     "skilled": skilled,
     "mixed-model": mixed_model,
+    "stochastic": stochastic,
 }
 
 

@@ -14,6 +14,7 @@ from workbench.errors import InputError, InputWarning, WorkbenchError
 if TYPE_CHECKING:
     from workbench.evaluating import evaluate
     from workbench.files import generate, read, write
+    from workbench.fronts import front
     from workbench.lines import Assignment, Balance, Line, check
     from workbench.lines.bounds import bounds
     from workbench.lines.declarations import Layout
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from workbench.search.blocks import crossover, decoder, mutate, priorities
     from workbench.search.result import Result
     from workbench.search.solving import solve
+    from workbench.simulation import simulate
     from workbench.study import analyse, compare, load_results, run_study
 
 __version__ = "0.2.0"
@@ -45,6 +47,7 @@ __all__ = [
     "crossover",
     "decoder",
     "evaluate",
+    "front",
     "generate",
     "load_results",
     "mutate",
@@ -52,6 +55,7 @@ __all__ = [
     "priorities",
     "read",
     "run_study",
+    "simulate",
     "solve",
     "write",
 ]
@@ -69,6 +73,8 @@ _HOMES = {
     "search.result": ("Result",),
     "search.solving": ("solve",),
     "evaluating": ("evaluate",),
+    "simulation": ("simulate",),
+    "fronts": ("front",),
     "study": ("analyse", "compare", "load_results", "run_study"),
 }
 

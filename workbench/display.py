@@ -17,14 +17,17 @@ def register() -> None:
         html = shell.display_formatter.formatters["text/html"]
         html.for_type_by_name("workbench.lines.line", "Line", _with_picture)
         html.for_type_by_name("workbench.search.result", "Result", _with_picture)
+        html.for_type_by_name("workbench.fronts.result", "Front", _with_picture)
+        html.for_type_by_name("workbench.simulation.result", "Simulation", _with_picture)
 
 
 def _with_picture(subject: Any) -> str:
     from workbench.plots import plot
     from workbench.plots.style import into_png
 
-    line = getattr(subject, "line", subject)
-    if len(line.graph) > _MOST_TASKS or getattr(subject, "balance", True) is None:
+    tasks = len(getattr(getattr(subject, "line", subject), "graph", ()))
+    is_empty = not getattr(subject, "balance", True) or not getattr(subject, "points", True)
+    if tasks > _MOST_TASKS or is_empty:
         return subject._repr_html_()
     png, width = into_png(plot(subject))
     source = f"data:image/png;base64,{b64encode(png).decode()}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from workbench.errors import InputError
 from workbench.files.balances import read_balance
-from workbench.lines import Line
+from workbench.lines import Balance, Line
 from workbench.lines.balance import BalanceLike
 from workbench.lines.checker import refuse_other_than_line, violations
 from workbench.lines.quantities import exact, plain
@@ -40,14 +40,21 @@ def evaluate(line: Line, answer: BalanceLike | str | Path, seconds: float = 5) -
     {'optimum': 2, 'above_optimum': 4}
     """
     refuse_other_than_line(line, "evaluate")
-    balance = read_balance(line, answer)
-    if faults := violations(line, balance):
-        raise InputError("the balance is not valid:" + "".join(f"\n- {fault}" for fault in faults))
-    result = checked_result(line, Outcome(balance), Search("given"), {})
+    result = checked_result(line, Outcome(valid_balance(line, answer)), Search("given"), {})
     can_be_solved = line.compiled_decoder or type(line).decode is not Line.decode
     if result.status == "optimal":
         return _beside(result, result)
-    return _beside(result, solve(line, seconds=seconds)) if seconds and can_be_solved else result
+    if not seconds or not can_be_solved:
+        return result
+    return _beside(result, solve(line, seconds=seconds, level=False))
+
+
+def valid_balance(line: Line, answer: BalanceLike | str | Path) -> Balance:
+    """Read a balance, and raise an `InputError` with its faults unless it passes the checker."""
+    balance = read_balance(line, answer)
+    if faults := violations(line, balance):
+        raise InputError("the balance is not valid:" + "".join(f"\n- {fault}" for fault in faults))
+    return balance
 
 
 def _beside(given: Result, solved: Result) -> Result:

@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 #: A module imports only from its own entry, and from those before it.
 LAYERS = """
     advice errors unstated disk markup resources settings recipes lines search problems files
-    rules solvers evaluating stats plots display
+    rules solvers evaluating simulation fronts stats plots display
     study.processes study.kernel study.syntax study.specification study.identity study.store
     study.analysis study.designs study.results study.notebooks study.tables
     study.export study.runner study reports teaching cli __main__
@@ -55,7 +55,7 @@ def test_imports_run_one_way():
         assert own != "study" or module == "workbench.study.__init__", f"{module} has no layer"
         allowed = {None, *LAYERS[: LAYERS.index(own) + 1]}
         if own == "stats":
-            allowed -= {"lines", "search", "problems", "files"}
+            allowed -= {"lines", "search", "problems", "files", "simulation", "fronts"}
         faults += [(module, n) for n in imported_names(path) if layer_of(n) not in allowed]
     assert not faults
 
@@ -134,7 +134,7 @@ def test_the_wheel_works_read_only_from_a_folder_with_spaces_and_accents(tmp_pat
         "-c", "from workbench.resources import shipped; print(shipped('studies'))"
     )
     python("-m", "workbench", "lab", "--copy-only")
-    assert len(list((work / "workbench-lab").glob("*.ipynb"))) == 7
+    assert len(list((work / "workbench-lab").glob("*.ipynb"))) == 8
     python("-m", "workbench", "init", ".", "--template", "problem")
     python("-m", "workbench", "generate", "my_problem:SetupLine", "--out", "line.json")
     own = ["line.json", "--problem", "my_problem:SetupLine", "--evaluations", "50"]

@@ -64,6 +64,8 @@ def build_parser() -> ArgumentParser:
         return added
 
     _solve(command("solve", "lines:solve", "balance a line"))
+    _front(command("front", "trade_offs:front", "find the trade-off between two objectives"))
+    _simulate(command("simulate", "trade_offs:simulate", "let a balance's task times vary"))
     show = command("show", "lines:show", "say what a file holds")
     _line_source(show)
     _settings(show, "a field of the line")
@@ -144,18 +146,47 @@ def _line_source(parser: ArgumentParser) -> None:
     _table_format(tables)
 
 
-def _solve(parser: ArgumentParser) -> None:
+def _solve(
+    parser: ArgumentParser,
+    solvers: str = "auto by default, or module:function",
+    out: str = "the balance: CSV, XLSX or JSON",
+) -> None:
     _line_source(parser)
-    parser.add_argument(
-        "--solver", default="auto", metavar="NAME", help="auto by default, or module:function"
-    )
+    parser.add_argument("--solver", default="auto", metavar="NAME", help=solvers)
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--seconds", type=number, metavar="S")
     budget.add_argument("--evaluations", type=int, metavar="N")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     _settings(parser, "a parameter of the solver, or a field of the line")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="a picture: PNG, PDF or SVG")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="the balance: CSV, XLSX or JSON")
+    parser.add_argument("--out", type=Path, metavar="FILE", help=out)
+    _json(parser)
+
+
+def _front(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--objectives", default="stations,cycle_time", metavar="A,B", help="(stations,cycle_time)"
+    )
+    _cv(parser)
+    _solve(parser, "auto, nsga2 or module:function", "the table, or as JSON with the balances")
+
+
+def _cv(parser: ArgumentParser) -> None:
+    parser.add_argument("--cv", type=number, metavar="X", help="sd / time, for tasks without an sd")
+
+
+def _simulate(parser: ArgumentParser) -> None:
+    _line_source(parser)
+    parser.add_argument("balance", metavar="BALANCE", help="a Task, Station table, or JSON")
+    _settings(parser, "a field of the line")
+    _cv(parser)
+    parser.add_argument(
+        "--distribution", choices=["normal", "lognormal", "gamma"], default="normal"
+    )
+    parser.add_argument("--cycles", type=number, default=100_000, metavar="N", help="(100000)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="a picture: PNG, PDF or SVG")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="the stations' table, or JSON")
     _json(parser)
 
 

@@ -8,6 +8,7 @@ from textwrap import indent
 from workbench.cli.output import print_json
 from workbench.errors import InputError, listing
 from workbench.files.benchmarks import datasets, installing
+from workbench.lines.declarations import FRONT_SOLVERS
 from workbench.markup import facts_text
 from workbench.problems import PROBLEMS
 from workbench.resources import shipped, shipped_studies
@@ -26,6 +27,7 @@ def list_all(options: Namespace) -> None:
         print_json({"problems": solvers, "studies": studies})
         return
     sections = {f"Solvers for {problem} lines": own for problem, own in solvers.items() if own}
+    sections["Solvers for fronts"] = {solver.name: solver.summary for solver in FRONT_SOLVERS}
     for title, entries in (sections | {"Studies": studies}).items():
         print(title, indent(facts_text(entries), "  "), sep="\n")
 

@@ -11,7 +11,7 @@ from workbench.cli.output import print_json
 from workbench.errors import InputError, naming, refuse_unknown
 from workbench.files.reading import Reading, read_options, understand
 from workbench.files.writing import line_text, refuse_balance_ending
-from workbench.lines import Assignment, Balance, bound_details, lower_bound
+from workbench.lines import Assignment, Balance, Line, bound_details, lower_bound
 from workbench.lines.members import call
 from workbench.markup import facts_text
 from workbench.markup import show as shown
@@ -33,14 +33,7 @@ _SOURCE_FLAGS = (
 
 
 def solve(options: Namespace) -> None:
-    settings = parse_overrides(options.set)
-    if flags := [
-        key for key in ("seed", "seconds", "evaluations", "solver", "problem") if key in settings
-    ]:
-        raise InputError(f"give {flags[0]} as --{flags[0]}, not through --set")
-    of_the_line = _line_options(options)
-    parameters = {key: value for key, value in settings.items() if key not in of_the_line}
-    line = _read(options, {k: v for k, v in settings.items() if k in of_the_line}).line
+    line, parameters = line_and_parameters(options)
     if ":" not in options.solver:
         parameters_of(find_solver(type(line), options.solver), parameters)
     # What can be refused is refused before the search, so that no result is lost to a typo.
@@ -48,10 +41,7 @@ def solve(options: Namespace) -> None:
         lower_bound(line)
     if options.out:
         refuse_balance_ending(options.out)
-        sources = [Path(name) for name in (options.file, options.arcs, options.workers) if name]
-        if options.out.exists() and any(s.exists() and s.samefile(options.out) for s in sources):
-            raise InputError(f"--out would replace the input {options.out}; choose another name")
-    refuse_figure_ending(options.plot)
+    refuse_outputs(options)
     budget = {"seconds": options.seconds, "evaluations": options.evaluations}
     # What a user's solver prints must not spoil the JSON.
     with redirect_stdout(sys.stderr if options.json else sys.stdout):
@@ -69,19 +59,40 @@ def solve(options: Namespace) -> None:
     draw(result, options.plot)
 
 
+def line_and_parameters(options: Namespace) -> tuple[Line, dict[str, Any]]:
+    """Read the line of a command in which --set is also for a solver's parameters."""
+    settings = parse_overrides(options.set)
+    own_flags = {"seed", "seconds", "evaluations", "solver", "problem"}
+    own_flags |= {"objectives"} & vars(options).keys()
+    if flags := sorted(own_flags & settings.keys()):
+        raise InputError(f"give {flags[0]} as --{flags[0]}, not through --set")
+    of_the_line = _line_options(options)
+    parameters = {key: value for key, value in settings.items() if key not in of_the_line}
+    return _read(options, {k: v for k, v in settings.items() if k in of_the_line}).line, parameters
+
+
+def refuse_outputs(options: Namespace) -> None:
+    """Raise if --plot has a wrong ending, or if --out is one of the inputs."""
+    refuse_figure_ending(options.plot)
+    names = (options.file, options.arcs, options.workers, getattr(options, "balance", None))
+    sources = [Path(name) for name in names if name and Path(name).exists()]
+    if options.out and options.out.exists() and any(map(options.out.samefile, sources)):
+        raise InputError(f"--out would replace the input {options.out}; choose another name")
+
+
 def refuse_figure_ending(path: Path | None) -> None:
     if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{path}: a figure's file must end in .png, .pdf or .svg")
 
 
-def draw(result: solvers.Result, path: Path | None) -> None:
+def draw(subject: Any, path: Path | None) -> None:
     if path:
         import matplotlib
 
         matplotlib.use("agg")
         from workbench import plots
 
-        plots.save(plots.plot(result), path)
+        plots.save(plots.plot(subject), path)
 
 
 def read_line(options: Namespace) -> Reading:

@@ -44,7 +44,7 @@ def complete(
     if "cycle_time" in fields or "stations" in fields:
         data = {key: value for key, value in data.items() if key not in ("cycle_time", "stations")}
     data = {**data, **fields}
-    only_times = all(set(task) <= {"id", "time", "predecessors"} for task in tasks)
+    only_times = all(set(task) <= {"id", "time", "sd", "predecessors"} for task in tasks)
     for key in chosen:
         if not only_times or key not in kind.layout.conventions:
             message = f"the option {key} has no effect on this {kind.problem} line"

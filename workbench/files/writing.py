@@ -4,7 +4,7 @@ import json
 import warnings
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workbench.disk import replace_file
 from workbench.errors import InputError, InputWarning
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 _NOT_WRITTEN = (".alb", ".in2", ".xls", ".ods", ".tsv", ".md", ".tex")
 
 
-def write(subject: "Line | Balance | Result | pd.DataFrame | pd.Series", path: str | Path) -> None:
+def write(subject: "Line | Balance | Result | pd.DataFrame | Any", path: str | Path) -> None:
     """Write a line, a balance or a table to a file.
 
     Parameters
     ----------
     subject
         A line, a result or a balance becomes JSON, CSV or XLSX. A DataFrame becomes CSV, XLSX,
-        Markdown or LaTeX.
+        Markdown or LaTeX. A front or a simulation becomes JSON, or its table one of those.
     path
         Its ending chooses the format.
 
@@ -50,12 +50,22 @@ def write(subject: "Line | Balance | Result | pd.DataFrame | pd.Series", path: s
         replace_file(path, _line_content(subject, path))
     elif isinstance(subject, Balance):
         _write_balance(subject, path)
+    elif hasattr(type(subject), "table") and hasattr(subject, "to_dict"):
+        _write_findings(subject, path)
     elif not isinstance(subject, Result):
         export_table(with_index(_as_table(subject)), path)
     elif path.suffix.lower() == ".json":
-        replace_file(path, json.dumps(subject.to_dict(), indent=1, ensure_ascii=False) + "\n")
+        _write_findings(subject, path)
     else:
         _write_balance(subject, path)
+
+
+def _write_findings(subject: Any, path: Path) -> None:
+    """JSON holds everything, and any other format the subject's table."""
+    if path.suffix.lower() == ".json":
+        replace_file(path, json.dumps(subject.to_dict(), indent=1, ensure_ascii=False) + "\n")
+    else:
+        export_table(subject.table, path)
 
 
 def _write_balance(subject: Balance | Result, path: Path) -> None:

@@ -60,7 +60,7 @@ def _from_records(line: Line, records: Sequence[Mapping[str, Any]]) -> Balance:
     is_plain = all((item.worker, item.helper) == (1, False) for item in items)
     is_plain &= not line.allows_idle_stations  # There a station's number can decide its times.
     if not is_plain or not given <= set(Assignment._fields):
-        return _as_early_as_possible(line, items)
+        return as_early_as_possible(line, items)
     numbers = sorted({item.station for item in items})
     stations: dict[int, list[int]] = {number: [] for number in numbers}
     for item in items:
@@ -69,7 +69,8 @@ def _from_records(line: Line, records: Sequence[Mapping[str, Any]]) -> Balance:
     return Balance(tuple(item._replace(station=numbers[item.station - 1]) for item in arranged))
 
 
-def _as_early_as_possible(line: Line, items: list[Assignment]) -> Balance:
+def as_early_as_possible(line: Line, items: list[Assignment]) -> Balance:
+    """Set each start. A worker's tasks run as they are listed, as far as precedence allows."""
     try:
         lengths = list(map(millionths, call(line, "durations", Balance(tuple(items)))))
     except (IndexError, TypeError, InputError):  # Someone has no time for a task; see the rules.

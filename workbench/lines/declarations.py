@@ -22,6 +22,11 @@ GENERAL_SOLVERS = (
     Solver("auto", "workbench.search.general.restarts", "annealing, again and again"),
     *GENERAL_SEARCHES,
 )
+#: These take any problem, and two objectives.
+FRONT_SOLVERS = (
+    Solver("auto", "workbench.fronts.auto", "the ε-constraint method, which proves", True),
+    Solver("nsga2", "workbench.fronts.nsga2", "NSGA-II on the problem's decoder"),
+)
 
 
 class Layout(NamedTuple):

@@ -71,10 +71,14 @@ class Line:
     _not_inherited: ClassVar[NotInherited | None] = None
     _clashes: ClassVar[frozenset[str]] = frozenset()
     _is_built_in: ClassVar[bool] = False
+    #: Set on a problem that came after release 0.2.0, when a user's may already have had its name.
+    _gives_way: ClassVar[bool] = False
 
     graph: Graph
     cycle_time: Number | None = None
     name: str = field(default="", compare=False)
+    #: Each task's standard deviation, where a built-in problem is given any.
+    _sd: tuple[Number | None, ...] | None = None
 
     def __init_subclass__(cls) -> None:
         own = vars(cls)
@@ -92,21 +96,25 @@ class Line:
                 return
             cls.problem = f"{cls.__module__}:{cls.__name__}"
         rival = DEFINED.get(cls.problem, cls)
-        if rival.__module__ != cls.__module__ and rival.__module__.startswith("workbench."):
+        if rival.__module__ != cls.__module__ and rival._is_built_in and not rival._gives_way:
             raise InputError(f"{cls.__name__}: the problem '{cls.problem}' is a built-in one")
-        DEFINED[cls.problem] = cls
+        DEFINED[cls.problem] = rival if "_gives_way" in own else cls
 
     def __post_init__(self) -> None:
         if self.cycle_time is not None:
             self._store("cycle_time", amount(self.cycle_time, "cycle_time"))
             if not self.cycle_time:
                 raise InputError("cycle_time must be above 0")
+        if self._sd is not None:
+            pairs = zip(self.graph.ids, self._sd, strict=True)
+            checked = (sd if sd is None else amount(sd, f"the sd of task {k}") for k, sd in pairs)
+            self._store("_sd", tuple(checked))
         call(self, "validate")
         if sum(call(self, "ticks", self._all_times())) > _MAX_TICKS:
             raise InputError("the task times have too many digits; round them")
         if self.cycle_time is not None:
-            pairs = zip(self.graph.ids, self._shortest_times(), strict=True)
-            if slow := [f"task {name} ({time})" for name, time in pairs if time > self.cycle_time]:
+            times = zip(self.graph.ids, self._shortest_times(), strict=True)
+            if slow := [f"task {name} ({time})" for name, time in times if time > self.cycle_time]:
                 raise InputError(f"longer than the cycle time {self.cycle_time}: {listing(slow)}")
 
     def rules(self, balance: Balance) -> Iterable[str]:
@@ -299,6 +307,21 @@ class Line:
     def _repr_html_(self) -> str:
         facts = call(self, "summary")
         return facts_html({key.replace("_", " "): value for key, value in facts.items()})
+
+    @classmethod
+    def _takes_sd(cls) -> bool:
+        """Say whether a task may have an `sd` that is no field of a user's own."""
+        is_ours = any(vars(own).get("_is_built_in") for own in cls.__mro__)
+        return is_ours and "sd" not in cls.task_fields
+
+    def _least_cycle(self, balance: Balance) -> int:
+        """Return the millionths that the slowest station needs."""
+        pairs = zip(balance.assignments, call(self, "durations", balance), strict=True)
+        return max(millionths(item.start) + millionths(length) for item, length in pairs)
+
+    def _why_infeasible(self) -> str:
+        """Return what rules out every balance, where that is plain without a search."""
+        return ""
 
     def _task_label(self, item: Assignment) -> str:
         return item.task

@@ -50,18 +50,12 @@ def durations(line: Line, balance: Balance) -> list[int]:
     return all_millionths(call(line, "durations", balance))
 
 
-def last_end(line: Line, balance: Balance) -> int:
-    """Return the millionths at which the slowest station is done."""
-    pairs = zip(balance.assignments, durations(line, balance), strict=True)
-    return max(millionths(item.start) + length for item, length in pairs)
-
-
 def measure(line: Line, balance: Balance) -> Measures:
     """Measure a balance that has passed the checker."""
     items = balance.assignments
     stations = balance.stations
     workers = len({(item.station, item.worker) for item in items})
-    cycle = last_end(line, balance) if line.cycle_time is None else millionths(line.cycle_time)
+    cycle = line._least_cycle(balance) if line.cycle_time is None else millionths(line.cycle_time)
     idle_loads = [0] * len(balance.idle_stations) if line.allows_idle_stations else []
     by_model = call(line, "loads", balance)
     loads = {model: [*held.values(), *idle_loads] for model, held in by_model.items()}

@@ -32,9 +32,10 @@ def build_line(kind: type[Line], data: Mapping[str, Any]) -> Line:
     tasks = task_records(data)
     ids = [label(task.get("id"), f"the id of task entry {n}") for n, task in enumerate(tasks, 1)]
     predecessors = []
+    keys = ["id", "predecessors", *kind.task_fields, *["sd"] * kind._takes_sd()]
     for name, task in zip(ids, tasks, strict=True):
         try:
-            refuse_unknown("key", task, ["id", "predecessors", *kind.task_fields])
+            refuse_unknown("key", task, keys)
             predecessors.append(labels(task.get("predecessors", []), "predecessors"))
         except InputError as error:
             raise InputError(f"task {name}: {error}") from None
@@ -43,6 +44,8 @@ def build_line(kind: type[Line], data: Mapping[str, Any]) -> Line:
     values |= {key: _frozen(data[key]) for key in kind.line_fields if data.get(key) is not None}
     for key, attribute in kind.task_fields.items():
         values[attribute] = tuple(_frozen(task.get(key)) for task in tasks)
+    if kind._takes_sd() and any(task.get("sd") is not None for task in tasks):
+        values["_sd"] = tuple(task.get("sd") for task in tasks)
     values["graph"] = Graph.from_names(ids, predecessors)
     values["name"] = str(data.get("name", ""))
     line = kind(**values)
@@ -60,6 +63,7 @@ def line_to_data(line: Line) -> dict[str, Any]:
         {
             "id": name,
             **{key: _plain(getattr(line, held)[task]) for key, held in line.task_fields.items()},
+            **({"sd": line._sd[task]} if line._sd else {}),
             "predecessors": [graph.ids[other] for other in graph.predecessors[task]],
         }
         for task, name in enumerate(graph.ids)
@@ -94,7 +98,7 @@ def refuse_repeats(kind: str, names: Iterable[str]) -> None:
 
 def _refuse_undeclared_fields(kind: type[Line]) -> None:
     """A field that the JSON format does not know would be lost on the way to a study's workers."""
-    held = {field.name for field in fields(kind)} - {"graph", "name"}
+    held = {field.name for field in fields(kind)} - {"graph", "name", "_sd"}
     named = {*kind.line_fields, *kind.task_fields.values()}
     if absent := sorted(named - held):
         raise InputError(

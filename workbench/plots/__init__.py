@@ -12,6 +12,7 @@ from workbench.plots.range_diagram import range_diagram
 from workbench.plots.residuals import residuals
 from workbench.plots.series import series
 from workbench.plots.style import save
+from workbench.plots.trade_offs import overruns, pareto_front
 
 __all__ = [
     "contours",
@@ -26,6 +27,8 @@ __all__ = [
     "main_effect",
     "main_effects",
     "mean_rpd",
+    "overruns",
+    "pareto_front",
     "performance_profile",
     "plot",
     "precedence",

@@ -57,7 +57,7 @@ _DRAWN = (
         "AlgorithmComparison",
         "Surface",
     ),
-    *("DataFrame", "Axes", "Figure"),
+    *("Front", "Simulation", "DataFrame", "Axes", "Figure"),
 )
 Arguments = ParamSpec("Arguments")
 Drawn = TypeVar("Drawn")

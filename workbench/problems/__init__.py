@@ -13,6 +13,7 @@ from workbench.problems.mixed_model.line import MixedModelLine, combine_models
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.simple.line import SimpleLine
 from workbench.problems.skilled.line import SkilledLine
+from workbench.problems.stochastic.line import StochasticLine
 from workbench.problems.u_line.line import ULine
 from workbench.search.importing import import_object
 
@@ -20,7 +21,10 @@ __all__ = ["PROBLEMS", "combine_models", "line_from_data", "problem_named"]
 
 PROBLEMS: dict[str, type[Line]] = {
     kind.problem: kind
-    for kind in (SimpleLine, ULine, MultiMannedLine, CrowdedLine, SkilledLine, MixedModelLine)
+    for kind in (
+        *(SimpleLine, ULine, MultiMannedLine, CrowdedLine),
+        *(SkilledLine, MixedModelLine, StochasticLine),
+    )
 }
 DEFAULT_PROBLEM = SimpleLine.problem
 

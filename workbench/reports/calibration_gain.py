@@ -59,7 +59,7 @@ def measure_gain(results: StudyResults) -> CalibrationGain | None:
                 run.line, run.evaluations, run.parameters | {"worker_choice": "fill"}
             ),
         }
-        best = solve(run.line, seconds=_AUTO_SECONDS).objective
+        best = solve(run.line, seconds=_AUTO_SECONDS, level=False).objective
         if not best:
             return None
         rows[name] = {way: 100 * (float(cost or 0) / best - 1) for way, cost in costs.items()}

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from workbench.errors import InputError, WorkbenchError, listing
+from workbench.fronts.objectives import CYCLES
 from workbench.markup import counted, explained, setting_name, show
 from workbench.reports.algorithms import show_comparison, show_convergence
 from workbench.reports.page import Page
@@ -14,9 +15,11 @@ from workbench.study import compare, load_results, run_study
 from workbench.study.analysis.gains import confirmed_gains
 from workbench.study.analysis.recommendation import failing_settings, gain_text
 from workbench.study.designs import DESIGNS, design_of, load_design
+from workbench.study.specification.measures import SIMULATED
 from workbench.study.specification.study_file import Specification
 from workbench.study.specification.toml_text import Overrides
 from workbench.study.store.folder import output_folder
+from workbench.study.store.fronts import REFERENCE_TEXT
 
 _ROLES = ("recommended", "withdrawn", "default", "other")
 
@@ -139,7 +142,15 @@ class StudyReport:
         """Say what the response is."""
         if not self.results.response.endswith("rpd"):
             better = "lower" if self.study.report.minimise else "higher"
-            return f"The response is {self.results.response}, and {better} is better."
+            text = f"The response is {self.results.response}, and {better} is better."
+            if names := self.study.head.objectives:
+                return f"{text} Each run is a front of {' against '.join(names)}. {REFERENCE_TEXT}"
+            if self.results.response == SIMULATED and self.study.report.cv is not None:
+                text += (
+                    f" It is simulated over {CYCLES:,} cycles, with normal task times whose "
+                    f"coefficient of variation is {self.study.report.cv:g} unless they have an sd."
+                )
+            return text
         return (
             "RPD is the percent by which a run is worse than the reference, which is "
             f"{self.results.reference_source}."

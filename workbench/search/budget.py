@@ -16,9 +16,18 @@ from workbench.lines.quantities import Number
 from workbench.search.clocks import CpuClock, WallClock
 from workbench.settings import Settings
 
+_RESERVE_SHARE = 0.05
+_MOST_RESERVE = 0.5
+
 
 class NoParameters(Settings):
     """For solvers that have none."""
+
+
+class AutoParameters(Settings):
+    """With `level`, the best balance is then made as even as its objective allows."""
+
+    level: bool = True
 
 
 class TracePoint(NamedTuple):
@@ -63,8 +72,27 @@ class Search:
     #: Returns the answer as it stands, for when the solver cannot go on.
     best_so_far: Callable[[], Outcome] | None = None
 
+    #: Whether a little of the time limit is kept back, for levelling afterwards.
+    has_a_reserve: bool = False
+
     def __post_init__(self) -> None:
         self._clock = CpuClock()
+        self._whole: Search | None = None
+
+    def stage(self, seconds: float) -> "Search":
+        """Return a search for a part of the work, with its own time limit, trace and counts."""
+        stage = Search(self.solver, self.seed, seconds, interrupted=self.interrupted)
+        stage._whole = self
+        if isinstance(self._clock, WallClock):
+            stage._clock = WallClock(0)
+        return stage
+
+    @property
+    def limit(self) -> float:
+        """The time limit, less any reserve."""
+        if self.seconds is None:
+            return inf
+        return self.seconds - self.has_a_reserve * min(_MOST_RESERVE, _RESERVE_SHARE * self.seconds)
 
     def use_wall_clock(self, default_seconds: float) -> None:
         """Count real time, as solvers with threads must, and set the limit if there is none."""
@@ -84,7 +112,7 @@ class Search:
         """The seconds left; none after Ctrl-C."""
         if self.interrupted.is_set():
             return 0.0
-        return inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+        return inf if self.seconds is None else max(0.0, self.limit - self.elapsed)
 
     @property
     def is_unlimited(self) -> bool:
@@ -103,7 +131,10 @@ class Search:
         """Stop the clock while code is imported or compiled."""
         pause = CpuClock()
         yield
-        self._clock.leave_out(pause)
+        search: Search | None = self
+        while search:
+            search._clock.leave_out(pause)
+            search = search._whole
 
 
 def available_cores() -> int:

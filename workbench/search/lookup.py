@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from workbench.errors import InputError, listing, unknown
 from workbench.lines import Line
-from workbench.lines.declarations import Solver
+from workbench.lines.declarations import FRONT_SOLVERS, Solver
 from workbench.lines.line import DEFINED
 from workbench.lines.members import defines
-from workbench.search.budget import NoParameters
+from workbench.search.budget import AutoParameters, NoParameters
 from workbench.settings import Settings
 
 if TYPE_CHECKING:
@@ -21,6 +21,11 @@ def find_solver(kind: type[Line], name: str) -> Solver:
     own = {solver.name: solver for solver in kind.solvers}
     if name in own:
         return own[name]
+    if name in (solver.name for solver in FRONT_SOLVERS):
+        raise InputError(
+            f"solver '{name}' finds a front, so it needs two objectives: use front in place of "
+            'solve, or begin the study with a line such as objectives = ["stations", "cycle_time"]'
+        )
     lost = kind._not_inherited
     if lost and name in (solver.name for solver in getattr(lost.parent, "solvers", ())):
         raise InputError(
@@ -38,9 +43,17 @@ def find_solver(kind: type[Line], name: str) -> Solver:
     raise unknown(f"{kind.problem} solver", name, own)
 
 
+def find_front_solver(name: str) -> Solver:
+    own = {solver.name: solver for solver in FRONT_SOLVERS}
+    if name not in own:
+        raise unknown("solver for fronts", name, own)
+    return own[name]
+
+
 def parameters_of(solver: Solver, values: dict[str, Any]) -> Settings:
     """Check values against the `Parameters` class of a solver's module, if it has one."""
-    kind = getattr(import_module(solver.module), "Parameters", NoParameters)
+    usual = AutoParameters if solver.name == "auto" else NoParameters
+    kind = getattr(import_module(solver.module), "Parameters", usual)
     return kind.parse(values, f"{solver.name} parameter")
 
 

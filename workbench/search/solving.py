@@ -31,7 +31,7 @@ _NO_MEMORY = re.compile(
 )
 
 
-class _Limits(Settings):
+class Limits(Settings):
     seconds: PositiveFloat | None
     evaluations: PositiveInt | None
     seed: NonNegativeInt
@@ -80,7 +80,7 @@ def solve(
     ('optimal', 2)
     """
     refuse_other_than_line(line, "solve")
-    limits = _Limits.parse({"seconds": seconds, "evaluations": evaluations, "seed": seed}, "option")
+    limits = Limits.parse({"seconds": seconds, "evaluations": evaluations, "seed": seed}, "option")
     if callable(solver) or ":" in str(solver):
         return _solve_with_own(line, solver, limits, parameters)
     entry = find_solver(type(line), solver)
@@ -88,7 +88,10 @@ def solve(
     lower_bound(line)  # Refuses a line without a cycle time before any work is done.
     warn_of_lost_members(type(line), solver)
     search = Search(solver, limits.seed, limits.seconds, limits.evaluations)
-    with _ctrl_c_sets(search.interrupted):
+    if reason := line._why_infeasible():
+        outcome = Outcome(None, infeasible=True, reason=reason)
+        return checked_result(line, outcome, search, settings.model_dump())
+    with ctrl_c_sets(search.interrupted):
         outcome = _within_memory(import_module(entry.module).solve, line, settings, search)
     return checked_result(line, outcome, search, settings.model_dump())
 
@@ -108,7 +111,7 @@ def _within_memory(
     return replace(outcome, reason=f"{OUT_OF_MEMORY}; {found}")
 
 
-def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[str, Any]) -> Result:
+def _solve_with_own(line: Line, solver: Any, limits: Limits, parameters: dict[str, Any]) -> Result:
     function = solver if callable(solver) else import_object(solver, [Path.cwd()], "solver")
     if not callable(function):
         raise InputError(f"the solver {solver} must be a function, not {listing([function])}")
@@ -121,7 +124,7 @@ def _solve_with_own(line: Line, solver: Any, limits: _Limits, parameters: dict[s
 
 
 @contextmanager
-def _ctrl_c_sets(event: threading.Event) -> Iterator[None]:
+def ctrl_c_sets(event: threading.Event) -> Iterator[None]:
     """Turn the first Ctrl-C into an event; a second one raises as usual."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:

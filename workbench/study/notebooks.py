@@ -4,7 +4,6 @@ import json
 import logging
 import os
 import re
-import sys
 import threading
 from contextlib import nullcontext
 from html import escape

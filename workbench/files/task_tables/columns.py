@@ -14,7 +14,7 @@ from workbench.files.task_tables.shapes import is_number, lacks_a_header, uprigh
 from workbench.lines.quantities import Number
 
 ROLES = (
-    *("task", "time", "predecessors", "successors", "wage", "reduction"),
+    *("task", "time", "predecessors", "successors", "wage", "reduction", "sd"),
     *("from", "to", "worker", "salary", "skills"),
 )
 _NOT_OURS = (None, "other", "other time")

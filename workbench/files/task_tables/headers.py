@@ -19,6 +19,7 @@ _ROLES = {
         rf"|{_THING} ?(id|code|no|nr|num|number|label)"
     ),
     "label": rf"no|nr|number|code|label|step|node|process|({_THING} )?(name|description)",
+    "sd": rf"({_TIME} )?(s ?d|(st|std|standard) ?dev(iation)?|sigma|σ)( (of )?{_TIME})?{_UNIT}",
     "time": rf"({_TIME}|t){_UNIT}|sec(ond)?s|min(ute)?s",
     "predecessors": (
         rf"({_THING}s? (that )?)?((immediate|immediately|direct|imm) ?)?"

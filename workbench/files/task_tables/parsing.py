@@ -155,7 +155,15 @@ def _find_tasks(main: Table, kind: type[Line], precedence: Precedence) -> _Tasks
     rows = task_rows(main, task, times[0], links, precedence.references)
     columns = {"task": [task], "time": times, **precedence.links}
     columns |= {role: [main.one(role)] for role in own_roles(kind) if main.columns(role)}
+    if kind._takes_sd() and _holds_numbers(main.columns("sd"), rows):
+        columns["sd"] = main.columns("sd")
     return _Tasks(main, _by_id(rows, task), columns)
+
+
+def _holds_numbers(columns: list[int], rows: list[Row]) -> bool:
+    if len(columns) > 1:
+        _warn("several columns could each be the sd, so none is read; give --columns sd=NAME")
+    return len(columns) == 1 and any(is_number(row.at(columns[0])) for row in rows)
 
 
 def _by_id(rows: list[Row], column: int) -> dict[str, Row]:
@@ -195,9 +203,9 @@ def _records(tasks: _Tasks, kind: type[Line]) -> tuple[dict[str, dict[str, Any]]
             raise InputError(f"{where} has a negative time ({min(times)})")
         timing = {"times": times} if is_a_list else {"time": times[0]}
         records[name] = {"id": name, **timing, "predecessors": []}
-    for role in own_roles(kind):
+    for role in dict.fromkeys([*own_roles(kind), "sd"]):
         for column in tasks.columns.get(role, []):
-            is_a_time = role == "reduction"
+            is_a_time = role == "reduction" or (role == "sd" and kind._takes_sd())
             cells = (
                 _times_in(unit, tasks.table, column, rows)
                 if is_a_time

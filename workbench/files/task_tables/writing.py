@@ -30,4 +30,6 @@ def _row(line: Line, task: dict[str, Any]) -> dict[str, Any]:
         names = getattr(line, "models", None) or range(1, len(task[key]) + 1)
         for name, time in zip(map(str, names), task[key], strict=True):
             row[name if role_of(name) == "model" else f"Time {name}"] = time
+    if line._sd:
+        row["SD"] = task["sd"]
     return row | {"Predecessors": "; ".join(task["predecessors"])}

@@ -12,15 +12,18 @@ from workbench.problems.crews.schedule import Schedule, balance_of
 from workbench.problems.crowded.cp_model import formulations
 from workbench.problems.crowded.line import CrowdedLine
 from workbench.problems.crowded.rules import best_of_rules, times_by_crew
-from workbench.search.budget import NoParameters, Outcome, Search
+from workbench.search.budget import Outcome, Search
 from workbench.search.exact.coefficients import CostCoefficients
 from workbench.search.exact.incumbent import Incumbent
+from workbench.search.levelling import by_shifts_and_swaps, levelled
+from workbench.settings import Settings
 
 _CP_TASKS = 300
 _MOVES_A_TASK = (100, 20_000)
 
 
-def solve(line: CrowdedLine, _: NoParameters, search: Search) -> Outcome:
+@levelled(by_shifts_and_swaps)
+def solve(line: CrowdedLine, _: Settings, search: Search) -> Outcome:
     """Annealing squeezes out one station at a time, and CP-SAT proves that no more can go."""
     incumbent: Incumbent[Schedule] = Incumbent(
         line, search, partial(balance_of, line), CostCoefficients()

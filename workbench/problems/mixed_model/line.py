@@ -109,6 +109,9 @@ class MixedModelLine(Line):
                         clock += time
         return rows
 
+    def _least_cycle(self, balance: Balance) -> int:
+        return max(max(loads.values()) for loads in self.loads(balance).values())
+
     def _all_times(self) -> Iterable[Number]:
         return chain.from_iterable(self.times)
 

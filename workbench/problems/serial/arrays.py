@@ -30,14 +30,25 @@ class SerialArrays:
         given: Any = vars(line)["times"]
         rows = [row if isinstance(row, tuple) else (row,) for row in given]
         self.times = np.array([line.ticks(row) for row in rows], np.int64)
-        #: The stations given, if it is the cycle time that is sought; else 0.
-        self.stations = min(getattr(line, "stations", None) or 0, len(self.graph))
-        self.unit = Fraction(line.tick, MILLION) if self.stations else Fraction(1)
-        self.filler = new_filler(self.graph, self.times, self.two_ended)
-        self._cycles = self._cycles_to_try()
+        #: Where times vary, a station must keep the root of its tasks' summed risks idle.
+        self.risks = np.array(getattr(line, "_risks", ()), float)
+        self.filler = new_filler(self.graph, self.times, self.two_ended, self.risks)
+        self.give_stations(getattr(line, "stations", None) or 0)
         with search.untimed():
             self._fill_each = fill_each if decodes_many else soonest(fill_each, len(self.graph))
             self.costs(np.zeros((0, len(self.graph)), TASK))
+
+    def give_stations(self, stations: int) -> None:
+        """Seek the shortest cycle time for so many stations, or with 0, the fewest stations."""
+        self.stations = min(stations, len(self.graph))
+        self.unit = Fraction(self.line.tick, MILLION) if stations else Fraction(1)
+        if not stations:
+            self.shortest_cycle = self._longest_cycle = self.line.cycle_ticks
+            return
+        tasks = np.arange(len(self.graph))
+        work = int(self.times.sum(axis=0).max())
+        self.shortest_cycle = max(self.cost(tasks), -(-work // self.stations))
+        self._longest_cycle = self.cost(np.zeros_like(tasks))
 
     @cached_property
     def heads(self) -> np.ndarray:
@@ -58,7 +69,8 @@ class SerialArrays:
     def costs(self, orders: np.ndarray) -> np.ndarray:
         """Return the cost of each priority list. The last one's stations stay in the filler."""
         costs = np.empty(len(orders))
-        self._fill_each(self.filler, orders, *self._cycles, self.stations, costs)
+        cycles = self.shortest_cycle, self._longest_cycle
+        self._fill_each(self.filler, orders, *cycles, self.stations, costs)
         return costs
 
     def by_priority(self, priorities: np.ndarray) -> np.ndarray:
@@ -71,11 +83,18 @@ class SerialArrays:
         return self.by_priority(highest_first(self.tails.sum(axis=1)))
 
     def cost(self, stations: np.ndarray) -> int:
-        if self.stations:
-            loads = np.zeros(stations.max() + 1, np.int64)
-            np.add.at(loads, stations, self.times[:, 0])
-            return int(loads.max())
-        return len(np.unique(stations))
+        if not self.stations:
+            return len(np.unique(stations))
+        loads = self.loads(stations).max(axis=1)
+        if len(self.risks):
+            loads += np.ceil(np.sqrt(np.bincount(stations, self.risks))).astype(np.int64)
+        return int(loads.max())
+
+    def loads(self, stations: np.ndarray) -> np.ndarray:
+        """Return a row for each station, with a column for each model."""
+        loads = np.zeros((stations.max() + 1, self.times.shape[1]), np.int64)
+        np.add.at(loads, stations, self.times)
+        return loads
 
     def balance(self, stations: np.ndarray, priorities: np.ndarray | None = None) -> Balance:
         """Turn each task's station into a balance; empty stations are dropped.
@@ -86,12 +105,6 @@ class SerialArrays:
         for task in self.graph.order if priorities is None else priorities.tolist():
             groups[stations[task]].append(task)
         return self.line.arrange(groups)
-
-    def _cycles_to_try(self) -> tuple[int, int]:
-        if not self.stations:
-            return self.line.cycle_ticks, self.line.cycle_ticks
-        work = int(self.times.sum())
-        return max(int(self.times.max()), -(-work // self.stations)), work
 
 
 def stations_for(work: np.ndarray, cycle: int) -> np.ndarray:

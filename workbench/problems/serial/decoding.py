@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from workbench.errors import InputError
 from workbench.lines import Balance, Line
 from workbench.problems.serial.arrays import SerialArrays
 from workbench.search.budget import Search
@@ -16,6 +17,8 @@ class CompiledDecoding(Decoding):
 
     def __init__(self, line: Line, options: Settings) -> None:
         super().__init__(line, options)
+        if reason := line._why_infeasible():
+            raise InputError(f"there is nothing to decode: {reason}")
         self._serial = self.arrays(line, Search("decoder"), decodes_many=True)
         self.unit = self._serial.unit
 

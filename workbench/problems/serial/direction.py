@@ -50,6 +50,7 @@ class Direction:
             capacities=bounds.capacities,
             stations_to_end=bounds.stations_to_end,
             dominates=self._dominates,
+            risks=self.serial.risks,
         )
 
     def fewest_stations(self, cycle: int) -> int:
@@ -76,16 +77,24 @@ class Direction:
         return np.ascontiguousarray(covers & (~covers.T | is_earlier))
 
     def _bounds(self, cycle: int) -> Bounds:
-        weights, capacities = packing_weights(self.times, cycle)
+        times = self._bounding_times(cycle)
+        weights, capacities = packing_weights(times, cycle)
+        if times is not self.times:
+            weights = np.hstack([self.times, weights])
+            capacities = np.append(cycle, capacities)
         by_packing = int((-(-weights.sum(axis=0) // capacities)).max())
-        to_end, by_precedence = self._precedence_bounds(cycle)
+        to_end, by_precedence = self._precedence_bounds(times, cycle)
         return Bounds(weights, capacities, to_end, max(by_packing, by_precedence))
 
-    def _precedence_bounds(self, cycle: int) -> tuple[np.ndarray, int]:
+    def _bounding_times(self, cycle: int) -> np.ndarray:
+        """Return times whose sum at a station never exceeds the cycle time."""
+        return self.times
+
+    def _precedence_bounds(self, times: np.ndarray, cycle: int) -> tuple[np.ndarray, int]:
         """Return the stations needed from each task's own to the last, and by the whole line."""
         if len(self.graph) > MAX_PAIRWISE_TASKS:
             return stations_for(self.tails, cycle), 1
-        return stations_to_end(self.graph, self._follows, self.times, cycle)
+        return stations_to_end(self.graph, self._follows, times, cycle)
 
 
 def has_all_successors(graph: Graph, follows: np.ndarray) -> np.ndarray:

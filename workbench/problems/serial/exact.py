@@ -1,24 +1,24 @@
 """`auto` for straight lines with one worker a station."""
 
-from functools import partial
-
 from workbench.lines import Line
-from workbench.problems.serial import beam
 from workbench.problems.serial.arrays import SerialArrays
-from workbench.problems.serial.cp_model import formulate, straight_places
+from workbench.problems.serial.cp_model import straight_places
 from workbench.problems.serial.direction import Direction
-from workbench.problems.serial.first_balance import first_incumbent
-from workbench.problems.serial.iterative_beam import run_beams
-from workbench.search.budget import NoParameters, Outcome, Search
-from workbench.search.exact.cp import settle_before_compiling
+from workbench.problems.serial.shape import Shape
+from workbench.search.budget import Outcome, Search
+from workbench.search.levelling import levelled
+from workbench.settings import Settings
 
 
-def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
-    """Run beam searches from both ends of the line, as either can be far the easier."""
-    serial = SerialArrays(line, search)
-    incumbent = first_incumbent(serial, search)
-    places = partial(straight_places, serial)
-    settle_before_compiling(incumbent, beam.search, partial(formulate, serial, places, incumbent))
-    if incumbent.remaining:
-        run_beams([Direction(serial, backwards) for backwards in (False, True)], incumbent)
-    return incumbent.outcome()
+def _from_both_ends(serial: SerialArrays) -> list[Direction]:
+    """Either end can be far the easier."""
+    return [Direction(serial, backwards) for backwards in (False, True)]
+
+
+_STRAIGHT = Shape(SerialArrays, _from_both_ends, straight_places)
+TRADE_OFFS = {("stations", "cycle_time"): _STRAIGHT.stations_against_cycle_time}
+
+
+@levelled(_STRAIGHT.level)
+def solve(line: Line, _: Settings, search: Search) -> Outcome:
+    return _STRAIGHT.solve(line, search)

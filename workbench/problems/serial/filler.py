@@ -1,5 +1,6 @@
 """Filling one-worker stations from a priority list."""
 
+from math import ceil, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ class Filler(NamedTuple):
     backwards: Arcs
     two_ended: bool
     times: np.ndarray
+    #: Those of `SerialArrays`, and their sum at the open station.
+    risks: np.ndarray
+    risk: np.ndarray
     position: np.ndarray
     waiting: np.ndarray
     awaited: np.ndarray
@@ -28,7 +32,7 @@ class Filler(NamedTuple):
     stations: np.ndarray
 
 
-def new_filler(graph: Graph, times: np.ndarray, two_ended: bool) -> Filler:
+def new_filler(graph: Graph, times: np.ndarray, two_ended: bool, risks: np.ndarray) -> Filler:
     tasks, models = times.shape
     arcs = arcs_of(graph)
     return Filler(
@@ -36,6 +40,8 @@ def new_filler(graph: Graph, times: np.ndarray, two_ended: bool) -> Filler:
         backwards=arcs_of(graph.reversed) if two_ended else arcs,
         two_ended=two_ended,
         times=times,
+        risks=risks,
+        risk=np.zeros(1),
         position=np.zeros(tasks, TASK),
         waiting=np.zeros(tasks, TASK),
         awaited=np.zeros(tasks, TASK),
@@ -50,6 +56,7 @@ def begin(filler: Filler, priorities: np.ndarray) -> None:
     copy(filler.arcs.in_degree, filler.waiting)
     fill(filler.ready, 0)
     fill(filler.load, 0)
+    filler.risk[0] = 0
     for position in range(len(priorities)):
         task = priorities[position]
         filler.position[task] = position
@@ -78,6 +85,8 @@ def fits(filler: Filler, task: int, cycle: int) -> bool:
     longest = 0
     for model in range(len(filler.load)):
         longest = max(longest, filler.load[model] + filler.times[task, model])
+    if len(filler.risks) and float(cycle - longest) ** 2 < filler.risk[0] + filler.risks[task]:
+        return False
     return longest <= cycle
 
 
@@ -86,6 +95,8 @@ def place(filler: Filler, task: int, station: int) -> None:
     filler.stations[task] = station
     for model in range(len(filler.load)):
         filler.load[model] += filler.times[task, model]
+    if len(filler.risks):
+        filler.risk[0] += filler.risks[task]
     position = filler.position[task]
     filler.ready[position >> 6] ^= 1 << np.int64(position & 63)
     _release(filler, filler.arcs, filler.waiting, task)
@@ -139,8 +150,10 @@ def _first_fit(filler: Filler, priorities: np.ndarray, cycle: int) -> tuple[int,
             position = next_ready(filler, position + 1)
         if position < 0:
             fill(filler.load, 0)
+            filler.risk[0] = 0
             station += 1
             position = first
         place(filler, priorities[position], station)
-        longest_load = max(longest_load, filler.load[0])
+        margin = ceil(sqrt(filler.risk[0])) if len(filler.risks) else 0
+        longest_load = max(longest_load, filler.load[0] + margin)
     return station + 1, longest_load

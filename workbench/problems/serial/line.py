@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import ClassVar
 
 from workbench.errors import InputError
 from workbench.lines import Balance, Line
 from workbench.lines.bounds import packing_bounds
 from workbench.lines.graph import MAX_TASKS
-from workbench.lines.measures import last_end
 from workbench.lines.quantities import MILLION, Number, ceiling, millionths, whole_number
 from workbench.lines.rules import crew_limit
 
@@ -17,7 +17,7 @@ from workbench.lines.rules import crew_limit
 class OneWorkerLine(Line):
     """One worker a station. Give `cycle_time` (type 1) or `stations` (type 2)."""
 
-    line_fields = ("cycle_time", "stations")
+    line_fields: ClassVar[tuple[str, ...]] = ("cycle_time", "stations")
 
     times: tuple[Number, ...]
     stations: int | None = None
@@ -37,7 +37,7 @@ class OneWorkerLine(Line):
         return max(1, ceiling(millionths(self.total_time), millionths(self.cycle_time)))
 
     def score(self, balance: Balance) -> Number | Fraction:
-        return Fraction(last_end(self, balance), MILLION) if self.stations else balance.stations
+        return Fraction(self._least_cycle(balance), MILLION) if self.stations else balance.stations
 
     def _station_rules(self, balance: Balance) -> Iterator[str]:
         if self.stations and balance.stations > self.stations:

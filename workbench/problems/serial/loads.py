@@ -28,6 +28,8 @@ class Target(NamedTuple):
     capacities: np.ndarray
     stations_to_end: np.ndarray
     dominates: np.ndarray
+    #: Those of `SerialArrays`; empty where times are fixed.
+    risks: np.ndarray
 
 
 class Load(NamedTuple):
@@ -43,6 +45,9 @@ class Load(NamedTuple):
     #: The weight that this station must take, since the later ones cannot.
     excess: np.ndarray
     chosen: np.ndarray
+    #: The summed risks now, and before each pick, as subtracting floats would leave a residue.
+    risk: np.ndarray
+    earlier_risks: np.ndarray
 
 
 def new_load(target: Target) -> Load:
@@ -56,6 +61,8 @@ def new_load(target: Target) -> Load:
         room=np.zeros(target.models, np.int64),
         excess=np.zeros(len(target.capacities), np.int64),
         chosen=np.zeros(tasks, TASK),
+        risk=np.zeros(1),
+        earlier_risks=np.zeros(tasks),
     )
 
 
@@ -71,6 +78,7 @@ def begin(
     """Empty the load. Returns the number of tasks that are unplaced, and due at this station."""
     fill(load.waiting, 0)
     fill(load.chosen, 0)
+    load.risk[0] = 0
     fill(load.awaited, 0 if target.two_ended else 1)
     copy(target.capacities[: target.models], load.room)
     for row in range(len(load.excess)):
@@ -114,6 +122,9 @@ def take(target: Target, load: Load, depth: int, position: int) -> None:
     task = load.ready[position]
     load.picks[depth] = position
     load.chosen[task] = 1
+    if len(target.risks):
+        load.earlier_risks[depth] = load.risk[0]
+        load.risk[0] += target.risks[task]
     for model in range(target.models):
         load.room[model] -= target.weights[task, model]
     end = _release(target.arcs, load.waiting, load.awaited, task, load.ready, load.ends[depth])
@@ -127,6 +138,7 @@ def put_back(target: Target, load: Load, depth: int) -> int:
     """Undo the pick at this depth, and return its task."""
     task = load.ready[load.picks[depth]]
     load.chosen[task] = 0
+    load.risk[0] = load.earlier_risks[depth]
     for model in range(target.models):
         load.room[model] += target.weights[task, model]
     _count(target.arcs, load.waiting, task)
@@ -174,7 +186,14 @@ def _fits(target: Target, load: Load, task: int, instead_of: int) -> bool:
         freed = target.weights[instead_of, model] if instead_of >= 0 else 0
         if target.weights[task, model] > load.room[model] + freed:
             return False
-    return True
+    if len(target.risks) == 0:
+        return True
+    idle = load.room[0] - target.weights[task, 0]
+    risk = load.risk[0] + target.risks[task]
+    if instead_of >= 0:
+        idle += target.weights[instead_of, 0]
+        risk -= target.risks[instead_of]
+    return float(idle) ** 2 >= risk
 
 
 @step

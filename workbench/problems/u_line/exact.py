@@ -1,20 +1,16 @@
 """`auto` for U-lines: the serial beam search, with tasks ready at both ends of the graph."""
 
-from functools import partial
-
 import numpy as np
 
 from workbench.lines import Line
-from workbench.problems.serial import beam
 from workbench.problems.serial.bounds import descendant_matrix
-from workbench.problems.serial.cp_model import formulate
 from workbench.problems.serial.direction import Direction, has_all_successors
-from workbench.problems.serial.first_balance import first_incumbent
-from workbench.problems.serial.iterative_beam import run_beams
+from workbench.problems.serial.shape import Shape
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.cp_model import u_places
-from workbench.search.budget import NoParameters, Outcome, Search
-from workbench.search.exact.cp import settle_before_compiling
+from workbench.search.budget import Outcome, Search
+from workbench.search.levelling import levelled
+from workbench.settings import Settings
 
 
 class _Inwards(Direction):
@@ -29,16 +25,19 @@ class _Inwards(Direction):
         turned = self.graph.reversed
         return super()._may_replace() & has_all_successors(turned, descendant_matrix(turned))
 
-    def _precedence_bounds(self, cycle: int) -> tuple[np.ndarray, int]:
+    def _precedence_bounds(self, times: np.ndarray, cycle: int) -> tuple[np.ndarray, int]:
         """Any task can stand at the bend, with its successors on the way back."""
         return np.ones(len(self.graph), np.int64), 1
 
 
-def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
-    arrays = UArrays(line, search)
-    incumbent = first_incumbent(arrays, search)
-    places = partial(u_places, arrays)
-    settle_before_compiling(incumbent, beam.search, partial(formulate, arrays, places, incumbent))
-    if incumbent.remaining:
-        run_beams([_Inwards(arrays, favour_exit) for favour_exit in (False, True)], incumbent)
-    return incumbent.outcome()
+def _favouring_each_end(arrays: UArrays) -> list[Direction]:
+    return [_Inwards(arrays, favour_exit) for favour_exit in (False, True)]
+
+
+_U = Shape(UArrays, _favouring_each_end, u_places)
+TRADE_OFFS = {("stations", "cycle_time"): _U.stations_against_cycle_time}
+
+
+@levelled(_U.level)
+def solve(line: Line, _: Settings, search: Search) -> Outcome:
+    return _U.solve(line, search)

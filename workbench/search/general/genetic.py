@@ -214,7 +214,7 @@ def _ends_the_budget(state: Population, orders: int) -> bool:
 def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> float:
     """Make a child, and return its cost if that is a parent's."""
     pool = state.pool
-    _recombine(state, state.segments, pool[mother], pool[father], child)
+    recombine(state, state.segments, pool[mother], pool[father], child)
     if genes.same(child, pool[mother]):
         return state.costs[mother]
     if genes.same(child, pool[father]):
@@ -223,7 +223,7 @@ def _mate(state: Population, mother: int, father: int, child: np.ndarray) -> flo
 
 
 @step
-def _recombine(
+def recombine(
     state: Population,
     segments: np.ndarray | None,
     mother: np.ndarray,

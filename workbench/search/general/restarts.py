@@ -3,9 +3,11 @@
 from itertools import accumulate
 
 from workbench.lines import Line, lower_bound
-from workbench.search.budget import NoParameters, Outcome, Search
+from workbench.search.budget import Outcome, Search
 from workbench.search.general import annealing
 from workbench.search.general.driver import ready_decoding, run_on
+from workbench.search.levelling import by_shifts_and_swaps, levelled
+from workbench.settings import Settings
 
 DEFAULT_SECONDS = 10
 #: The share of a time budget that each annealing gets. Short ones come first, for easy lines.
@@ -14,7 +16,8 @@ _SHARES = (1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
 _WITH_A_GUIDE = annealing.Parameters(temperature=0.15, cooling=0.955)
 
 
-def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
+@levelled(by_shifts_and_swaps)
+def solve(line: Line, _: Settings, search: Search) -> Outcome:
     """Anneal and reheat, until the budget is spent or a balance meets the bound."""
     if search.is_unlimited:
         search.seconds = DEFAULT_SECONDS
@@ -25,7 +28,7 @@ def solve(line: Line, _: NoParameters, search: Search) -> Outcome:
 
     def advance(walk: annealing.Walk, moves: int) -> bool:
         if search.seconds and search.max_evaluations is None:
-            level = annealing.LEVELS * _part_of_its_annealing(search.elapsed / search.seconds)
+            level = annealing.LEVELS * _part_of_its_annealing(search.elapsed / search.limit)
             temperature = parameters.temperature * parameters.cooling**level
             walk.schedule = walk.schedule._replace(temperature=temperature, cooling=1.0)
         return walk.advance(moves)

@@ -1,18 +1,23 @@
 """What every design has: its settings, the order of its runs, its verdicts and its report."""
 
+import json
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
-from workbench.errors import InputError, InputWarning
+from workbench.errors import InputError, InputWarning, naming
+from workbench.fronts.objectives import Objectives
 from workbench.lines.bounds import warn_of_lost_members
+from workbench.lines.schema import build_line
 from workbench.settings import Settings
+from workbench.simulation.cycles import task_deviations
 from workbench.study.designs.plan import Plan, problems_of
 from workbench.study.designs.settings import Setting, SettingMaker
 from workbench.study.specification.grids import canonical
 from workbench.study.specification.instances import build_instances, count_instances
+from workbench.study.specification.measures import SIMULATED
 from workbench.study.specification.published import read_published
 from workbench.study.specification.study_file import Specification
 from workbench.study.store.database import Dropped, Store
@@ -120,6 +125,7 @@ class Design(ABC):
         plan = replace(plan, published=read_published(study, instances))
         _refuse_large(self.most_runs(plan), instance_count)
         _refuse_duplicates(plan)
+        _refuse_what_cannot_be_measured(plan)
         if study.report.control is not None:
             self.check_control(study.report.control, plan.settings)
         return plan
@@ -135,6 +141,23 @@ def _refuse_large(runs: int, instances: int) -> None:
             f"the design has {runs:,} runs on {instances:,} instances, above the limit of "
             f"{MAX_RUNS:,} runs or {MAX_INSTANCES:,} instances; drop levels or split the study"
         )
+
+
+def _refuse_what_cannot_be_measured(plan: Plan) -> None:
+    study = plan.study
+    names = study.head.objectives
+    is_simulated = study.report.response == SIMULATED and not plan.settings[0].method.is_own
+    if names and any(":" in name for name in names):
+        raise InputError("in a study, an objective of your own must be a method of your problem")
+    if not names and not is_simulated:
+        return
+    for instance in (*plan.instances, *plan.fresh):
+        line = build_line(instance.problem.kind, json.loads(instance.text))
+        with naming(instance.name):
+            if names:
+                Objectives(line, names, study.report.cv)
+            else:
+                task_deviations(line, study.report.cv)
 
 
 def _refuse_duplicates(plan: Plan) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError, unknown
-from workbench.search.lookup import find_solver, parameters_of
+from workbench.search.lookup import parameters_of
 from workbench.study.identity.package_code import Parts
 from workbench.study.identity.solver_code import code_of
 from workbench.study.specification.cell_code import PREFIX, CellCode
@@ -152,9 +152,9 @@ class SettingMaker:
         if name.startswith(PREFIX) and name not in self._cells:
             self._cells[name] = CellCode.of(self.study.object_named(name))
         folder = str(self.study.folder)
-        method = Method(
-            name, parameters, command, folder, group.get("version"), self._cells.get(name)
-        )
+        cell = self._cells.get(name)
+        front = _front_arguments(self.study)
+        method = Method(name, parameters, command, folder, group.get("version"), cell, front)
         if (number, name) not in self._sources:
             self._sources[number, name] = _source(method, self._problems)
         code, code_digests = self._sources[number, name]
@@ -170,7 +170,7 @@ class SettingMaker:
             identities=identities,
             code=code,
             code_digests=code_digests,
-            uses_all_cores=not method.is_own and find_solver(kind, name).uses_all_cores,
+            uses_all_cores=not method.is_own and method.entry(kind).uses_all_cores,
             varied={key: column for key, column in self.columns.items() if key in parameters},
         )
 
@@ -206,7 +206,9 @@ class SettingMaker:
         }
 
     def _takes_decimals(self, table: dict[str, Any], key: str) -> bool:
-        solver = find_solver(self._problems[0].kind, str(next(grid(table))["name"]))
+        name = str(next(grid(table))["name"])
+        method = Method(name, {}, None, "", front=_front_arguments(self.study))
+        solver = method.entry(self._problems[0].kind)
         try:
             parameters_of(solver, {key: float(table[key]["min"]) + 0.5})
         except (InputError, KeyError, TypeError, ValueError):
@@ -231,12 +233,18 @@ def with_defaults(
             return None
         defaults = declared_defaults(method)
     else:
-        solver = find_solver(problems[0].kind, method.name)
+        solver = method.entry(problems[0].kind)
         defaults = parameters_of(solver, method.parameters).model_dump()
     levels = {column: _level(defaults.get(name)) for name, column in setting.varied.items()}
     levels |= dict.fromkeys(conditions.inactive(levels))
     identities = {problem.name: _identity(method, problem) for problem in problems}
     return setting._replace(factors=setting.factors | levels, method=method, identities=identities)
+
+
+def _front_arguments(study: Specification) -> dict[str, Any] | None:
+    if (names := study.head.objectives) is None:
+        return None
+    return {"objectives": names, "cv": study.report.cv if "reliability" in names else None}
 
 
 def _tables(study: Specification) -> Iterator[dict[str, Any]]:
@@ -302,9 +310,12 @@ def _source(method: Method, problems: list[Problem]) -> tuple[dict[str, Parts], 
 
 
 def _identity(method: Method, problem: Problem) -> str:
+    aim = [method.front] if method.front else []
     if method.is_own:
-        return digest(method.name, method.parameters)
-    solver = find_solver(problem.kind, method.name)
+        return digest(method.name, method.parameters, *aim)
+    if "objectives" in method.parameters:
+        raise InputError("objectives hold for all solvers; move that line above the first table")
+    solver = method.entry(problem.kind)
     # Stating a default does not make a run a different one.
     parameters = parameters_of(solver, method.parameters).model_dump(exclude_defaults=True)
-    return digest(method.name, parameters)
+    return digest(method.name, parameters, *aim)

@@ -114,9 +114,9 @@ def _aim_of(description: dict[str, Any]) -> list[object]:
     report = report[0] if isinstance(report, list) else report
     solver = study["solver"][0] if isinstance(study["solver"], list) else study["solver"]
     return [
-        *(study.get(key) for key in ("design", "budget", "conditions")),
+        *(study.get(key) for key in ("design", "budget", "conditions", "objectives")),
         *(study.get(key, 1) for key in ("seed", "replications")),
-        *(report.get(key) for key in ("response", "maximise")),
+        *(report.get(key) for key in ("response", "maximise", "cv")),
         {key: value for key, value in solver.items() if key not in ("version", "command")},
         [[own["digest"], *(own.get("reference") or ())] for own in description["instances"]],
     ]

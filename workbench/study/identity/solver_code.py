@@ -72,8 +72,12 @@ def _roots(method: Method, problem: Problem, files: Iterable[Path]) -> list[str]
     names += [name for own in (problem, method) if own.cell for name in own.cell.roots]
     if not problem.is_own:
         names.append(f"{kind.__module__}.{kind.__name__}")
+    if method.front:
+        names.append("workbench.front")
     if not method.is_own:
-        names += [find_solver(kind, method.name).module, "workbench.solve"]
+        names += [method.entry(kind).module, "workbench.solve"]
+        if method.front and method.name == "auto":
+            names.append(find_solver(kind, "auto").module)
     else:
         names += _JUDGE
         if reachable_definitions(names).looks_up_solvers:

@@ -1,18 +1,16 @@
 """Feeding an executor with the runs that are missing, and storing what comes back."""
 
-import json
 import sys
 from collections.abc import Sequence
-from math import inf
 
 from tqdm import tqdm
 
 from workbench.study.designs.plan import Plan
 from workbench.study.runner.executors import Executor
-from workbench.study.runner.jobs import job_of, line_of
+from workbench.study.runner.jobs import job_of
 from workbench.study.runner.reuse import StoredRuns
+from workbench.study.runner.scoring import Scorer
 from workbench.study.runner.shards import mixed
-from workbench.study.specification.measures import MEASURED, TABULATED, measure_stored
 from workbench.study.store.refuted import fail_refuted_claims
 
 
@@ -29,6 +27,7 @@ class Dispatcher:
         #: The runs still to come, where they are asked for a few at a time.
         self.expected = 0
         self._executor = executor
+        self._scorer = Scorer(self.store)
         self._bar: tqdm | None = None
 
     def make(self, plan: Plan, number: int, positions: Sequence[int]) -> None:
@@ -70,25 +69,7 @@ class Dispatcher:
     def scores(self, plan: Plan, number: int, positions: Sequence[int]) -> list[float]:
         """Make runs, and return their responses with the lowest best; inf where there is none."""
         self.make(plan, number, positions)
-        options = plan.study.report
-        scores = []
-        for position in positions:
-            key = self.stored.identify(plan, position)[0]
-            instance = plan.instances[plan.cell(position)[0]]
-            if options.response in TABULATED:
-                value = self.store.value(key, TABULATED[options.response])
-            elif options.response in MEASURED and not instance.problem.is_own:
-                line = line_of(instance.text, instance.problem)
-                value = measure_stored(line, self.store.value(key, "balance"), options.response)
-            else:
-                column = "measures" if options.response in MEASURED else "reported"
-                numbers = json.loads(self.store.detail(key, column) or "{}")
-                value = numbers.get(
-                    options.response, numbers.get(options.response.removeprefix("reported_"))
-                )
-                value = None if isinstance(value, str) else value
-            scores.append(inf if value is None else value if options.minimise else -value)
-        return scores
+        return self._scorer.scores(plan, {k: self.stored.identify(plan, k)[0] for k in positions})
 
     def has(self, plan: Plan, position: int) -> bool:
         return self.stored.has(plan, position, self.keep_runs)

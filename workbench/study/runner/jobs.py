@@ -7,6 +7,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from workbench.errors import WorkbenchError, cause_of
+from workbench.fronts.finding import front, read_front, with_objectives
+from workbench.fronts.objectives import Objectives
+from workbench.fronts.result import Front, checked_front
 from workbench.lines import Line
 from workbench.lines.schema import build_line
 from workbench.search.budget import Search
@@ -19,6 +22,7 @@ from workbench.study.runner.own_solvers import call_command, load_function
 from workbench.study.specification.grids import digest
 from workbench.study.specification.methods import Method
 from workbench.study.specification.problems import Problem
+from workbench.study.store.fronts import front_record
 from workbench.study.store.records import Record, as_json, details_of
 
 #: This leaves room for compiling, and for CPU time that passes slowly on a busy machine.
@@ -83,6 +87,8 @@ def perform(job: Job, loaded: Callable[[], None]) -> Record:
         return failure(job, str(error))
     except (Exception, SystemExit) as error:
         return failure(job, cause_of(error))
+    if isinstance(result, Front):
+        return front_record(job.key, result, time.perf_counter() - began)
     return Record(
         job.key,
         result.status,
@@ -122,7 +128,7 @@ def _confirm_code(job: Job) -> None:
     _confirmed_code.add(job.code)
 
 
-def _solve(job: Job, loaded: Callable[[], None]) -> Result:
+def _solve(job: Job, loaded: Callable[[], None]) -> Result | Front:
     _confirm_code(job)
     line = line_of(job.line_text, job.problem)
     method = job.method
@@ -132,14 +138,20 @@ def _solve(job: Job, loaded: Callable[[], None]) -> Result:
         "seconds": job.seconds,
     }
     values |= method.parameters
+    if not method.is_own and method.front:
+        return front(line, solver=method.name, **method.front, **values)
     if not method.is_own:
         return solve(line, method.name, **values)
+    pair = Objectives(line, *method.front.values()) if method.front else None
     function = None if method.command else load_function(method)
     loaded()
     search = Search(method.name)
     search.use_wall_clock(job.timeout)
     if function:
+        values = with_objectives(function, values, pair) if pair else values
         answer = call_function(function, line, values)
     else:
         answer = call_command(method.command or [], method.folder, job.line_text, values)
+    if pair:
+        return checked_front(pair, read_front(pair, answer, search), search)
     return checked_result(line, read_answer(line, answer, search), search, method.parameters)

@@ -2,7 +2,9 @@
 
 import json
 
+from workbench.fronts.objectives import CYCLES
 from workbench.lines import Balance, Line, measure
+from workbench.simulation.cycles import reliability
 
 #: What a run's rank depends on, for each response that is a column of every results.csv.
 TABULATED = {
@@ -12,12 +14,19 @@ TABULATED = {
     **{name: name for name in ("seconds", "evaluations")},
 }
 MEASURED = ("smoothness", "space_utilisation", "helpers", "cost")
+#: A user's solver may report a number of this name itself, and that is then taken.
+SIMULATED = "reliability"
+HIGHER_IS_BETTER = ("efficiency", SIMULATED, "hypervolume")
 
 
 def stored_balance(line: Line, text: str) -> Balance:
     return Balance(tuple(line.assignment(*item) for item in json.loads(text)))
 
 
-def measure_stored(line: Line, balance: str | None, name: str) -> float | None:
-    """Return one of `MEASURED` for a run; None if it has no line."""
-    return getattr(measure(line, stored_balance(line, balance)), name) if balance else None
+def measure_stored(line: Line, balance: str | None, name: str, cv: float | None) -> float | None:
+    """Return one of `MEASURED`, or the reliability, for a run; None if it has no balance."""
+    if not balance:
+        return None
+    if name == SIMULATED:
+        return reliability(line, stored_balance(line, balance), cv, CYCLES, 0)
+    return getattr(measure(line, stored_balance(line, balance)), name)

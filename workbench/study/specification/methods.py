@@ -13,7 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.errors import InputError, refuse_unknown
+from workbench.lines import Line
+from workbench.lines.declarations import Solver
 from workbench.search.importing import module_file
+from workbench.search.lookup import find_front_solver, find_solver
 from workbench.search.own_answers import RUN_VALUES
 from workbench.study import syntax
 from workbench.study.specification.cell_code import CellCode
@@ -34,6 +37,12 @@ class Method(NamedTuple):
     version: Any = None
     #: The function itself, if it cannot be imported.
     cell: CellCode | None = None
+    #: The arguments of `front` that the study sets, if the solver is to find one.
+    front: dict[str, Any] | None = None
+
+    def entry(self, kind: type[Line]) -> Solver:
+        """Look up a built-in solver."""
+        return find_front_solver(self.name) if self.front else find_solver(kind, self.name)
 
     @property
     def is_own(self) -> bool:
@@ -56,7 +65,8 @@ def check_own_solver(method: Method) -> None:
     if _ANY_OTHER not in accepted:
         refuse_unknown(f"{method.name} parameter", names, accepted)
     for name, default in accepted.items():
-        if default is _REQUIRED and name not in (*names, *RUN_VALUES):
+        is_given = name in (*names, *RUN_VALUES) or (name == "objectives" and method.front)
+        if default is _REQUIRED and not is_given:
             raise InputError(f"{method.name} needs the parameter '{name}'; add it to [solver]")
 
 

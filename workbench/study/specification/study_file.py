@@ -7,15 +7,17 @@ from itertools import count
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from workbench.errors import InputError, naming, refuse_unknown, unknown
 from workbench.files.sheets.text import decode, read_bytes
+from workbench.fronts.indicators import INDICATORS
+from workbench.fronts.objectives import objective_names
 from workbench.lines import Line
 from workbench.resources import shipped, shipped_studies
 from workbench.settings import Settings, Significance
 from workbench.study.specification.cell_code import PREFIX, find_cell_object, name_of
-from workbench.study.specification.measures import MEASURED, TABULATED
+from workbench.study.specification.measures import HIGHER_IS_BETTER, MEASURED, SIMULATED, TABULATED
 from workbench.study.specification.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
@@ -74,10 +76,12 @@ class Report(Settings):
     control: str | None = None
     #: The published claims that the `comparison` notebook checks.
     paper: str | None = None
+    #: For `reliability`: the coefficient of variation of each task that has no `sd`.
+    cv: NonNegativeFloat | None = None
 
     @property
     def minimise(self) -> bool:
-        return self.response != "efficiency" and not self.maximise
+        return self.response not in HIGHER_IS_BETTER and not self.maximise
 
 
 class _Head(Settings):
@@ -87,6 +91,8 @@ class _Head(Settings):
     seed: NonNegativeInt = 1
     replications: PositiveInt = 1
     design: str = "full"
+    #: With two of these, each run finds a front.
+    objectives: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -175,16 +181,33 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
     _single(data, "conditions")
     if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
         raise InputError(f"the table [{missing[0]}] is missing")
-    report = Report.parse(_single(data, "report"), "[report] key")
-    if not any(map(_may_report_more, _groups(data, "solver"))):
-        refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED])
-    if report.maximise and report.response in ("rpd", "deviation", "objective"):
-        raise InputError(f"[report] maximise cannot apply to {report.response}: lower is better")
-    confirmation = Confirmation.parse(_single(data, "confirmation"), "[confirmation] key")
     head = _Head.parse({key: data[key] for key in _Head.model_fields if key in data}, "key")
+    report = _report_of(data, head)
+    confirmation = Confirmation.parse(_single(data, "confirmation"), "[confirmation] key")
     return Specification(
         data, folder, head, report, confirmation if "confirmation" in data else None, objects
     )
+
+
+def _report_of(data: dict[str, Any], head: _Head) -> Report:
+    given = _single(data, "report")
+    if head.objectives is not None:
+        objective_names(head.objectives)
+        report = Report.parse({"response": INDICATORS[0]} | given, "[report] key")
+        responses = [*INDICATORS, "points", "seconds", "evaluations"]
+        refuse_unknown("[report] response for fronts", [report.response], responses)
+    else:
+        report = Report.parse(given, "[report] key")
+    if not any(map(_may_report_more, _groups(data, "solver"))) and head.objectives is None:
+        if report.response in INDICATORS:
+            raise InputError(
+                f"{report.response} is a measure of fronts; begin the study with a line such as "
+                'objectives = ["stations", "cycle_time"]'
+            )
+        refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED, SIMULATED])
+    if report.maximise and report.response in ("rpd", "deviation", "objective"):
+        raise InputError(f"[report] maximise cannot apply to {report.response}: lower is better")
+    return report
 
 
 def _copied(value: Any) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Container
 from typing import TYPE_CHECKING, Any
 
 from workbench.search.result import deviation
-from workbench.study.specification.measures import MEASURED
+from workbench.study.specification.measures import MEASURED, SIMULATED
 from workbench.study.specification.study_file import Specification
 from workbench.study.store.database import RESULT_COLUMNS, Store
 from workbench.study.store.refuted import set_aside_refuted
@@ -86,7 +86,7 @@ def with_reported(
         taken = {*table, *MEASURED, *reserved, "role", "setting"}
         table = table.join(reported.rename(columns=lambda n: f"reported_{n}" if n in taken else n))
     response = study.report.response
-    if response not in (*table, *MEASURED):
+    if response not in (*table, *MEASURED, SIMULATED):
         table[response] = float("nan")
     return table
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from workbench.errors import InputError, listing
+from workbench.fronts.objectives import Objectives
+from workbench.fronts.result import Front
 from workbench.lines import Line
 from workbench.markup import counted, facts_html, facts_text
 from workbench.problems import line_from_data
@@ -14,11 +16,18 @@ from workbench.search.budget import Outcome, Search, TracePoint
 from workbench.search.result import Result, checked_result
 from workbench.study.specification.conditions import Conditions
 from workbench.study.specification.instances import graphs_of
-from workbench.study.specification.measures import MEASURED, measure_stored, stored_balance
+from workbench.study.specification.measures import (
+    HIGHER_IS_BETTER,
+    MEASURED,
+    SIMULATED,
+    measure_stored,
+    stored_balance,
+)
 from workbench.study.specification.published import Published
 from workbench.study.specification.ranges import Range
 from workbench.study.specification.study_file import Budget, Specification, specification_of
 from workbench.study.store.database import Dropped, Store, open_store
+from workbench.study.store.fronts import stored_front, with_indicators
 from workbench.study.store.origins import origins_of
 from workbench.study.store.records import stored_trace
 from workbench.study.store.results_table import (
@@ -60,6 +69,8 @@ class StoredStudy:
         runs = stored_runs(store, number, description)
         table = table_of(runs, description)
         cls._add_design_columns(study, table, runs["setting"], found.dropped)
+        if names := study.head.objectives:
+            table = with_indicators(table, runs["key"], store.details(number, "measures"), names)
         provenance = {"design": number, "first run": found.created, **found.versions}
         reported = store.details(number, "reported")
         results = cls(
@@ -227,26 +238,29 @@ class StoredStudy:
     def is_maximised(self, response: str) -> bool:
         """Say whether a higher value of a response is better in this study."""
         options = self.specification.report
-        return response == "efficiency" or (response == options.response and options.maximise)
+        return response in HIGHER_IS_BETTER or (response == options.response and options.maximise)
 
     def with_measure(self, name: str) -> "pd.DataFrame":
         """Return the table, with a further column if `name` must be measured from the balances."""
         measured = name.removeprefix("result_")
-        if name in self.table or measured not in MEASURED:
+        if name in self.table or measured not in (*MEASURED, SIMULATED):
             return self.table
+        if self.specification.head.objectives:
+            raise InputError(f"each run of this study is a front, which has no single {measured}")
         pairs = zip(self.table["instance"], self._runs["key"], strict=True)
         with open_store(self.folder) as store:
             kept = store.details(self.provenance["design"], "measures")
             values = [
                 json.loads(kept[key])[measured]
-                if key in kept
+                if key in kept and measured in MEASURED
                 else self._measure(instance, store.value(key, "balance"), measured)
                 for instance, key in pairs
             ]
         return self.table.assign(**{name: values}).astype({name: float})
 
     def _measure(self, instance: str, balance: str | None, name: str) -> float | None:
-        return measure_stored(self.lines[instance], balance, name) if balance else None
+        cv = self.specification.report.cv
+        return measure_stored(self.lines[instance], balance, name, cv) if balance else None
 
     def traces(self) -> list[tuple[TracePoint, ...]]:
         """Return each row's improvements of the objective; none for runs of release 0.1.0."""
@@ -286,6 +300,8 @@ class StoredStudy:
             text = store.value(run["key"], "balance")
             trace, trace_of = stored_trace(store.detail(run["key"], "trace"))
             extras = json.loads(store.detail(run["key"], "reported") or "{}")
+        if self.specification.head.objectives:
+            raise InputError(f"each run of this study is a front; call front({row})")
         if text is None:
             raise InputError(f"row {row} has no balance: its status is {run['status']}")
         setting = self._description["settings"][run["setting"]]
@@ -296,6 +312,20 @@ class StoredStudy:
         stored["reason"] = run["reason"] if isinstance(run["reason"], str) else ""
         stored["bound"] = run["solver_bound"]
         return replace(result, **stored, trace=trace, trace_of=trace_of, extras=extras)
+
+    def front(self, row: int) -> Front:
+        """Return the stored front of one row, in a study with two objectives."""
+        run = self._runs.iloc[row]
+        names = self.specification.head.objectives
+        with open_store(self.folder) as store:
+            text = store.detail(run["key"], "measures")
+        if not names or text is None:
+            raise InputError(f"row {row} has no front")
+        line = self.lines[self.table["instance"].iloc[row]]
+        objectives = Objectives(line, names, self.specification.report.cv)
+        solver = self.setting_solvers[run["setting"]]
+        found = stored_front(text, objectives, solver, run["status"] == "optimal")
+        return replace(found, evaluations=int(run["evaluations"]), seconds=float(run["seconds"]))
 
     def __repr__(self) -> str:
         return facts_text(self._facts())

@@ -71,7 +71,7 @@ def draw_problems(wishes: Wishes) -> list[Problem]:
         by_rule = solve(line, wishes.rule, tie_break=wishes.tie_break)
         if wishes.rule_misses and by_rule.status == "optimal":
             continue
-        optimum = solve(line)
+        optimum = solve(line, level=False)
         if optimum.status == "optimal" and not (
             wishes.rule_misses and optimum.stations == by_rule.stations
         ):

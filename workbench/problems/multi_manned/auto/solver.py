@@ -20,11 +20,14 @@ from workbench.problems.multi_manned.auto import cp_model
 from workbench.problems.multi_manned.auto.beam import Beam
 from workbench.problems.multi_manned.auto.branch_and_price.master import warm_up
 from workbench.problems.multi_manned.auto.branch_and_price.tree import MOST_TASKS, BranchAndPrice
+from workbench.problems.multi_manned.auto.trade_offs import cost_against
 from workbench.problems.multi_manned.line import MultiMannedLine
 from workbench.problems.multi_manned.papers.rules import best_of_rules
-from workbench.search.budget import NoParameters, Outcome, Search
+from workbench.search.budget import Outcome, Search
 from workbench.search.exact.cp import Formulation
 from workbench.search.exact.incumbent import Incumbent
+from workbench.search.levelling import by_shifts_and_swaps, levelled
+from workbench.settings import Settings
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel
@@ -50,7 +53,8 @@ _TREE_SHARE = 0.3
 _TREE_TURN = 2
 
 
-def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
+@levelled(by_shifts_and_swaps)
+def solve(line: MultiMannedLine, _: Settings, search: Search) -> Outcome:
     """Lower bound: branch-and-price. Upper bound: beam search and simulated annealing.
 
     Annealing also repairs rounded LP solutions, and its best stations are recombined by shortest
@@ -96,6 +100,11 @@ def solve(line: MultiMannedLine, _: NoParameters, search: Search) -> Outcome:
     prover = Prover(lambda: tree.has_open_nodes and not has_long_loads, take_turns)
     alternate(incumbent, new_job, [formulate], _CP_TASKS, prover)
     return incumbent.outcome()
+
+
+TRADE_OFFS = {
+    (counted, "cost"): partial(cost_against, counted, solve) for counted in ("stations", "workers")
+}
 
 
 def _has_cheap_stations(instance: CrewInstance) -> bool:

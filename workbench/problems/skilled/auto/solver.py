@@ -20,10 +20,12 @@ from workbench.problems.skilled.auto.cp_model import formulate
 from workbench.problems.skilled.auto.simulated_annealing import anneal
 from workbench.problems.skilled.line import SkilledLine
 from workbench.problems.skilled.papers import ga
-from workbench.search.budget import NoParameters, Outcome, Search, available_cores
+from workbench.search.budget import Outcome, Search, available_cores
 from workbench.search.exact.cp import improve_with_cp, settle_before_compiling
 from workbench.search.exact.incumbent import Incumbent
 from workbench.search.kernels.evaluation_counter import DONE, halt
+from workbench.search.levelling import by_shifts_and_swaps, levelled
+from workbench.settings import Settings
 
 #: CP-SAT is of use on so many tasks within 10 s, and gets this share of the time that is left.
 _CP_TASKS = 30
@@ -36,7 +38,8 @@ _MOST_TASKS_TO_ANNEAL = 1500
 _GENERATIONS_A_SLICE = 1000
 
 
-def solve(line: SkilledLine, _: NoParameters, search: Search) -> Outcome:
+@levelled(by_shifts_and_swaps)
+def solve(line: SkilledLine, _: Settings, search: Search) -> Outcome:
     """Upper bound: simulated annealing. Proof: A* on the station graph, and then CP-SAT."""
     arrays, coefficients = arrays_of(line)
     if obstacle := evident_obstacle(line, arrays):
