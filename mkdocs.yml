@@ -28,7 +28,7 @@ plugins:
             show_source: false
 nav:
   - Introduction: index.md
-  - Guide: [problems.md, files.md, studies.md, statistics.md, extending.md, teaching.md]
+  - Guide: [problems.md, trade-offs.md, files.md, studies.md, statistics.md, extending.md, teaching.md]
   - Methods and results: [algorithms.md, replication.md, benchmarks.md]
   - Reference: [python.md, reference.md, glossary.md, bibliography.md]
   - Project: [upgrading.md, contributing.md, architecture.md]

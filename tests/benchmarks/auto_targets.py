@@ -17,10 +17,12 @@ import workbench as wb
 REFERENCE = Path(__file__).parents[2] / "studies" / "rows"
 DATA = Path(os.environ.get("WORKBENCH_DATA", "."))
 SECONDS = 10
+#: beside_release.py also runs this file on a release that does not level.
+FIRST_BEST = {"level": False} if hasattr(wb, "front") else {}
 
 
 def solve_all(lines, references=None, seed=0, seconds=SECONDS):
-    results = [wb.solve(line, seconds=seconds, seed=seed) for line in lines]
+    results = [wb.solve(line, seconds=seconds, seed=seed, **FIRST_BEST) for line in lines]
     rows = [(r.objective, r.bound, r.status == "optimal", r.seconds) for r in results]
     table = pd.DataFrame(rows, columns=["objective", "bound", "proven", "seconds"])
     print(f"{len(table)} lines, {table['proven'].sum()} proven, in {table['seconds'].sum():.0f} s")

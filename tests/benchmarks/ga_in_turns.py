@@ -74,6 +74,13 @@ def compare(workers, label, jobs):
     )
 
 
+def on_the_lanes(release):
+    with two_workers(release) as run:
+        for tasks in (10, 30, 100, 300):
+            settings = [{"evaluations": 3_000_000 // tasks, "seed": seed} for seed in range(TURNS)]
+            run(f"{tasks} tasks", [("ga", (tasks, 0.5, 1, None), own) for own in settings])
+
+
 def off_the_lanes(release):
     with two_workers(release) as run:
         for line, name in product(OFF_THE_LANES, SETTINGS):

@@ -5,7 +5,6 @@ import sys
 import time
 from functools import cache
 
-import numba
 import numpy as np
 
 import workbench as wb
@@ -37,26 +36,7 @@ def ga(line_key, setting):
 
 @cache
 def scorer(line_key):
-    """Release 0.1.0 has no `wb.decoder`, so there its decoder is put in a compiled loop."""
-    line = line_of(*line_key)
-    if hasattr(wb, "decoder"):
-        return wb.decoder(line).costs
-    from workbench.solvers.multi_manned.arrays import arrays_of
-    from workbench.solvers.multi_manned.decoder import cost_of, new_decoder
-
-    @numba.njit(_nrt=False, error_model="numpy")
-    def decode_all(arrays, decoder, orders, costs):
-        for row in range(len(orders)):
-            costs[row] = cost_of(arrays, decoder, orders[row])
-
-    def costs_of(orders):
-        costs = np.empty(len(orders))
-        decode_all(arrays, decoder, orders.astype(np.uint16), costs)
-        return costs * float(unit)
-
-    arrays, unit = arrays_of(line)
-    decoder = new_decoder(arrays, "earliest")
-    return costs_of
+    return wb.decoder(line_of(*line_key)).costs
 
 
 def costs(line_key, count):

@@ -4,7 +4,8 @@ import random
 from fractions import Fraction
 from functools import cache
 from itertools import chain, combinations, product
-from math import inf
+from math import inf, sqrt
+from statistics import NormalDist
 
 KINDS = ("simple", "type-2", "mixed-model", "multi-manned", "time", "crowded", "skilled")
 KINDS += ("u-line", "u-type-2")
@@ -127,6 +128,28 @@ def subsets(items):
     return chain.from_iterable(combinations(items, k) for k in range(len(items) + 1))
 
 
+def stochastic_line(seed):
+    """Some tasks have no variance, some more than their time, and some take the line's `cv`."""
+    line = tiny_line("type-2" if seed % 3 == 2 else "simple", seed)
+    draw = random.Random(f"stochastic {seed}")
+    longest = max(task["time"] for task in line["tasks"])
+    for task in line["tasks"]:
+        task["sd"] = draw.choice([None, None, 0, round(draw.uniform(0, 0.2 * longest), 3)])
+    confidence = draw.choice([0.5, 0.9, 0.95, 0.999])
+    return line | {"problem": "stochastic", "cv": 0.125, "confidence": confidence}
+
+
+def time_needed(line, load):
+    """A station's mean time, and on a stochastic line its margin."""
+    columns = zip(*(task.get("times") or [task["time"]] for task in load), strict=True)
+    mean = max(sum(map(exact, column)) for column in columns)
+    if line["problem"] != "stochastic":
+        return mean
+    deviations = [line["cv"] * task["time"] if task["sd"] is None else task["sd"] for task in load]
+    z = NormalDist().inv_cdf(line["confidence"])
+    return mean + Fraction(z * sqrt(sum(sd**2 for sd in deviations)))
+
+
 def optimum(line):
     """Return the best objective, or inf. For the time objective: 100 × workers + stations."""
     tasks = {task["id"]: task for task in line["tasks"]}
@@ -160,11 +183,46 @@ def optimum(line):
     return best(frozenset(tasks), frozenset(), line.get("stations"))
 
 
+def cost_front(line, counted):
+    """Return the multi-manned line's Pareto front of `counted` (stations or workers) and cost."""
+    tasks = {task["id"]: task for task in line["tasks"]}
+
+    @cache
+    def points(left):
+        found = set() if left else {(0, 0)}
+        for load in filter(None, subsets(left)):
+            rest = left - set(load)
+            if not any(rest & set(tasks[name]["predecessors"]) for name in load):
+                for cost, crew in set(_crew_costs(line, [tasks[name] for name in load])):
+                    count = crew if counted == "workers" else 1
+                    found |= {(count + a, cost + b) for a, b in points(rest)}
+        return nondominated(found)
+
+    return points(frozenset(tasks))
+
+
+def cycle_time_front(line):
+    """Return the Pareto front of stations and cycle time, where each station has one worker."""
+    counts = range(1, len(line["tasks"]) + 1)
+    return nondominated((count, optimum(line | {"stations": count})) for count in counts)
+
+
+def nondominated(points):
+    kept = []
+    for point in sorted(points):
+        if not kept or point[1] < kept[-1][1]:
+            kept.append(point)
+    return kept
+
+
 def _station_options(line, load):
     """Yield the ways to run one station: its cost, and the named workers that it takes."""
     nobody = frozenset()
     if "stations" in line:
-        yield sum(exact(task["time"]) for task in load), nobody
+        yield time_needed(line, load), nobody
+    elif line["problem"] == "stochastic":
+        if time_needed(line, load) <= exact(line["cycle_time"]):
+            yield 1, nobody
     elif line["problem"] in ("simple", "u-line", "mixed-model"):
         columns = zip(*(task.get("times") or [task["time"]] for task in load), strict=True)
         if all(sum(map(exact, column)) <= exact(line["cycle_time"]) for column in columns):
@@ -172,7 +230,7 @@ def _station_options(line, load):
     elif line["problem"] == "skilled":
         yield from _staffings(line, load)
     else:
-        yield min(_crew_costs(line, load), default=inf), nobody
+        yield min((cost for cost, _ in _crew_costs(line, load)), default=inf), nobody
 
 
 def _staffings(line, load):
@@ -209,16 +267,17 @@ def _crew_costs(line, load):
         if not _can_schedule(load, station_workers, times, cycle, {}, (0,) * crew):
             continue
         if line["problem"] == "crowded":
-            yield 1
+            yield 1, crew
         elif line["objective"] == "time":
-            yield 100 * crew + 1
+            yield 100 * crew + 1, crew
         else:
             pairs = list(zip(load, station_workers, strict=True))
             wages = sum(
                 max(exact(t["wage"]) for t, station_worker in pairs if station_worker == k)
                 for k in range(crew)
             )
-            yield cycle * wages + crew * exact(line["worker_cost"]) + exact(line["station_cost"])
+            fixed = crew * exact(line["worker_cost"]) + exact(line["station_cost"])
+            yield cycle * wages + fixed, crew
 
 
 def _can_schedule(load, station_workers, times, cycle, ends, free):

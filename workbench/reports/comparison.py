@@ -39,7 +39,9 @@ class ComparisonReport(StudyReport):
             self.page.highlight(f"Claims that replicate: {held} of {len(claims)}.", *missed)
             table = pd.DataFrame(claims).set_axis(["the paper", "here", "replicates"], axis=1)
             self.page.table(table, "claims")
-        self.page.say(*notes, self.effort())
+        elif notes:
+            self.page.highlight(*notes)
+        self.page.say(*(notes if claims else ()), self.effort())
         lines = [f"{'yes' if c.holds else 'NO '}  {c.paper}\n     {c.ours}" for c in claims]
         verdicts = "\n".join(["Replicates?", *lines]) if lines else ""
         self.page.summary(self.gaps(), verdicts, *notes)

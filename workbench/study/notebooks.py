@@ -22,6 +22,7 @@ PAPERS = (
     *("kazemi-example", "kazemi-rules", "kazemi-table3"),
     *("roshani-example", "roshani-table3", "roshani-table4"),
     *("crowded-rules", "crowded-table3", "sivasankaran-table20", "skilled-table2", "best-known"),
+    *("kazemi-random-times", "sivasankaran-random-times"),
 )
 NOT_FOR_OWN_STUDIES = (
     'the notebook "comparison" checks the claims of a paper that we replicate, so it needs a '

@@ -2,7 +2,15 @@
 
 from collections.abc import Callable
 
-from workbench.reports.papers import best_known, crowded, exact_models, examples, kazemi, roshani
+from workbench.reports.papers import (
+    best_known,
+    crowded,
+    exact_models,
+    examples,
+    kazemi,
+    random_times,
+    roshani,
+)
 from workbench.reports.papers.findings import Findings, Runs
 
 PAPERS: dict[str, Callable[[Runs], Findings]] = {
@@ -16,5 +24,7 @@ PAPERS: dict[str, Callable[[Runs], Findings]] = {
     "crowded-table3": crowded.table3,
     "sivasankaran-table20": exact_models.mixed_model,
     "skilled-table2": exact_models.skilled,
+    "kazemi-random-times": random_times.cheapest_line,
+    "sivasankaran-random-times": random_times.best_algorithm,
     "best-known": best_known.gaps,
 }
