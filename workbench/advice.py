@@ -13,8 +13,8 @@ _OPTIONS = (
     *_SWITCHES,
     *("algorithms", "algorithm", "arcs", "columns", "compare", "control", "cycle-time", "decimal"),
     *("encoding", "factors", "graph", "group", "instance", "interactions", "missing", "numeric"),
-    *("out", "problem", "reference", "response", "seconds", "sheet", "signal-to-noise", "ss-type"),
-    *("stations", "test", "unequal", "where", "workers"),
+    *("out", "problem", "reference", "response", "scheduler", "seconds", "sheet"),
+    *("signal-to-noise", "ss-type", "stations", "test", "unequal", "where", "workers"),
 )
 # Text in single quotes is the user's own, or a whole command, and stays as it is.
 _FLAG = re.compile(

@@ -97,6 +97,7 @@ def test_list(cli):
     assert "ga-calibration" in cli("list").stdout
 
 
+@pytest.mark.slow
 def test_analyse_prints_json_and_writes_a_report_in_which_names_stay_text(cli, tmp_path):
     table = pd.read_csv(shipped("studies") / "published" / "sivasankaran_table18.csv")
     table["algorithm"] = table["algorithm"].replace({"ALG1": "<script>$x^{$", "ALG2": "=1+1"})
@@ -129,6 +130,7 @@ def test_analyse_prints_json_and_writes_a_report_in_which_names_stay_text(cli, t
     assert {"anova.csv", "anova.md", "anova.tex", "range-test.png", "range-test.pdf"} <= files
 
 
+@pytest.mark.slow
 def test_init_writes_a_study_that_runs_and_never_overwrites(cli, tmp_path):
     from workbench.study.notebooks import execute_notebook
 

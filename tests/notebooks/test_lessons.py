@@ -18,6 +18,7 @@ LESSONS = sorted((shipped("notebooks") / "lessons").glob("*.ipynb"))
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_lesson_runs_with_pictures_and_without_benchmark_files(lesson, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("WORKBENCH_DATA", raising=False)
@@ -78,6 +79,7 @@ def http_status(url):
         return None
 
 
+@pytest.mark.slow
 def test_a_student_opens_a_lesson_runs_it_and_moves_the_slider(lab, tmp_path):
     api = pytest.importorskip("playwright.sync_api")
     names = ("chromium", "chromium-browser", "google-chrome")

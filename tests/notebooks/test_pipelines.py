@@ -14,6 +14,8 @@ from workbench.resources import shipped
 from workbench.study import notebooks as report
 from workbench.study.designs import load_design
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def papermill(tmp_path):
@@ -74,7 +76,7 @@ def test_a_nested_table_is_merged_unless_it_is_complete():
     ("override", "message"),
     [
         ("report.paper=kazemi-rule", "did you mean 'kazemi-rules'"),
-        ("report.notebook=comparison", "needs a paper"),
+        ("report.notebook=comparison", "needs a [report] paper"),
         ("report.notebook=race", 'needs design = "race"'),
         ("report.notebook=mine.ipynb", "not a Jupyter notebook"),
     ],

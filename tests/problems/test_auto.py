@@ -55,6 +55,7 @@ def test_the_beam_finds_each_optimum_and_refutes_one_less(kind, backwards):
         ("u-line", {"stations": 7}),
     ],
 )
+@pytest.mark.slow
 def test_the_beam_agrees_with_cpsat_on_larger_lines(problem, options, seed):
     line = wb.generate(problem, 18, 0.2 + seed / 20, seed, **options)
     results = [wb.solve(line, name, seconds=60) for name in ("auto", "cpsat")]

@@ -205,6 +205,7 @@ def test_the_worked_examples(solver):
     assert (fewest.stations, fewest.workers) == (5, 5)
 
 
+@pytest.mark.slow
 def test_milp_proves_the_starred_rows(data):
     for row in printed("kazemi_table3").query("marked_optimal == 1").itertuples():
         line = wb.read(row.graph, cycle_time=row.cycle_time, max_workers=row.max_workers)

@@ -33,7 +33,7 @@ def test_quoted_text_stays_as_it_is():
 def test_every_flag_in_a_message_of_the_library_can_be_reworded():
     left = set()
     for path in (ROOT / "workbench").rglob("*.py"):
-        if "cli" in path.parts or path.name in ("advice.py", "notebooks.py"):
+        if "cli" in path.parts or path.name in ("advice.py", "kernel.py"):
             continue
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}

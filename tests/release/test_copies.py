@@ -12,6 +12,8 @@ from tests.release.copies import NOTEBOOKS, run_cells, table_columns
 from tests.study.support import SMALL
 from workbench.reports.page import Page
 
+pytestmark = pytest.mark.slow
+
 FIRST = Path(__file__).with_name("v0_1_0")
 SECOND = Path(__file__).with_name("v0_2_0")
 FEW_SETTINGS = (

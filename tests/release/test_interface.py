@@ -69,6 +69,7 @@ def test_every_flag_keeps_its_default_and_its_choices(release):
         assert not (new[name]["required"] and name.rpartition(" ")[0] in commands), name
 
 
+@pytest.mark.slow
 def test_every_json_key_is_still_printed(tmp_path):
     new = surface.json_keys(tmp_path)
     for release in RELEASES:

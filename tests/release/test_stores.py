@@ -41,7 +41,7 @@ def test_a_released_store_says_that_it_has_no_traces(tmp_path):
     shutil.copytree(Path(__file__).with_name("v0_1_0") / "stores" / "first", tmp_path / "out")
     results = wb.load_results(tmp_path / "out")
     assert not any(results.traces())
-    assert "0.1.0 stored none" in wb.plots.convergence(results.result(0)).get_title()
+    assert "no trace by evaluations for ga" in wb.plots.convergence(results.result(0)).get_title()
 
 
 @pytest.mark.parametrize("name", STUDIES)

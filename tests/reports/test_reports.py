@@ -22,6 +22,7 @@ SMALLER_GRID = [
 ]
 
 
+@pytest.mark.slow
 def test_the_calibration_report_runs_whatever_kernels_are_registered(cli, tmp_path, monkeypatch):
     (kernel := tmp_path / "jupyter" / "kernels" / "python3").mkdir(parents=True)
     (kernel / "kernel.json").write_text(
@@ -42,6 +43,7 @@ def test_the_calibration_report_runs_whatever_kernels_are_registered(cli, tmp_pa
     assert not {"instance", "tasks:order_strength"} & set(terms)
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_what_is_missing(tmp_path):
     notebook = shipped("notebooks") / "mixed-model.ipynb"
     parameters = [
@@ -63,6 +65,7 @@ def test_plain_papermill_runs_what_is_missing(tmp_path):
     assert "within 0.1" in (tmp_path / "done.ipynb").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_race_report_gives_survivors_and_no_anova(cli, tmp_path):
     (tmp_path / "study.toml").write_text(SMALL)
     assert (
@@ -72,6 +75,7 @@ def test_a_race_report_gives_survivors_and_no_anova(cli, tmp_path):
     assert "sum of squares" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_worked_example_replicates(cli):
     printed = cli("run", "cost-versus-time").stdout
     assert "It costs 183" in printed
@@ -110,6 +114,7 @@ def summary(kind, study, overrides, folder):
         ("best-known", "budget.seconds=0.02", "Crowded: better than printed"),
     ],
 )
+@pytest.mark.slow
 def test_each_comparison_with_a_paper(data, tmp_path, study, overrides, expected):
     assert expected in summary(reports.ComparisonReport, study, overrides, tmp_path)
 

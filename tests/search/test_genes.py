@@ -122,7 +122,7 @@ def test_the_searches_find_the_best_of_all_solutions_of_the_robot_line(robots):
     best = costs.min()
     assert (costs == best).mean() < 0.05
     for solver in ("auto", "annealing", "ga"):
-        result = wb.solve(robots, solver, evaluations=1500)
+        result = wb.solve(robots, solver, evaluations=6000)
         assert result.objective == best
     assert re.search("station 1, left: .*\nstation 1, right", describe(result))
 

@@ -78,6 +78,7 @@ def test_a_study_resumes_and_an_edited_class_makes_it_stale(cli, folder):
     assert not (folder / "sprung").exists()
 
 
+@pytest.mark.slow
 def test_the_calibration_runs_on_it_by_changing_the_problem(cli, folder):
     changes = ["problem=two_sided:TwoSided", "tasks=8", "order_strength=0.5", "count=2"]
     flags = [word for change in changes for word in ("--set", f"instances.{change}")]
@@ -86,6 +87,7 @@ def test_the_calibration_runs_on_it_by_changing_the_problem(cli, folder):
     assert (outcome["runs"], outcome["failed"], len(outcome["effects"])) == (972, 0, 6)
 
 
+@pytest.mark.slow
 def test_a_study_takes_a_class_and_runs_on_dask(tmp_path):
     from distributed import Client
 
@@ -136,6 +138,7 @@ def test_a_faulty_decoder_and_a_false_bound_are_caught():
         wb.solve(wb.generate(Boastful), "ga", evaluations=5)
 
 
+@pytest.mark.slow
 def test_the_template_runs_with_its_report(cli, tmp_path):
     cli("init", "mine", "--template", "problem")
     smaller = ["--set", "instances.tasks=12", "--set", "budget.evaluations=50"]
@@ -152,6 +155,7 @@ def test_the_template_runs_with_its_report(cli, tmp_path):
     assert "two of the line's tasks" in cli(*check, 'forward=[["A", "Z", 3]]', status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_template_meets_published_optima(data, monkeypatch):
     monkeypatch.chdir(Path(wb.__file__).parents[1] / "studies" / "templates" / "problem")
     met = 0

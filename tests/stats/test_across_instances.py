@@ -154,6 +154,7 @@ def no_average_effect(table, random, unequal):
     ("instances", "levels", "unequal"),
     [(18, (2, 3, 3), False), (18, (2, 3, 3), True), (6, (5,), True)],
 )
+@pytest.mark.slow
 def test_the_chance_of_any_false_verdict(instances, levels, unequal):
     table, random = null_grid(instances, levels), np.random.default_rng(1)
     factors = list(table.columns[1:])
@@ -167,6 +168,7 @@ def test_the_chance_of_any_false_verdict(instances, levels, unequal):
 
 
 @pytest.mark.parametrize("design", ["case 11", "two runs a cell", "blocks"])
+@pytest.mark.slow
 def test_each_residual_check_on_pure_noise(design):
     table, factors, order = {
         "case 11": (pd.read_csv(CASES / "11-false-variance-alarm.csv"), "pop pc pm elite", 1),
@@ -244,6 +246,7 @@ def sized_grid(sizes, levels):
 
 
 @pytest.mark.parametrize("sizes", [(12, 4), (20, 5), (12, 2)])
+@pytest.mark.slow
 def test_a_few_noisy_large_instances_make_no_dependence_on_size(sizes):
     table, random = sized_grid(sizes, (2,)), np.random.default_rng(6)
     data = observe(table.assign(y=random.normal(size=len(table))), "y", ["a", "size"])

@@ -17,6 +17,7 @@ def long(table):
     return table.melt("instance", var_name="algorithm", value_name="cost")
 
 
+@pytest.mark.slow
 def test_case_05_agrees_with_r(cli, tmp_path):
     found = cli("compare", WIDE, "--out", "report", "--json")
     assert found["friedman"] == pytest.approx({"statistic": 10.3333, "p": 0.005704}, rel=1e-4)

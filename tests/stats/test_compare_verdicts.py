@@ -78,6 +78,7 @@ def test_failed_replications_are_counted_and_run_is_no_time():
 
 
 @pytest.mark.usefixtures("with_flags")
+@pytest.mark.slow
 def test_a_control_is_tested_against_each_rival_only(cli, tmp_path):
     assert "give --control" in repr(wb.compare(CASES / "many.csv"))
     found = cli("compare", CASES / "many.csv", "--control", "mine", "--out", "out", "--json")

@@ -23,6 +23,7 @@ def test_case_07_has_taguchis_deltas(file, response):
     assert analysis.anova["F"][0] == pytest.approx(107.4574, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_an_array_that_ran_once_has_ratios_and_no_test(cli, tmp_path):
     arguments = [CASES / "07-l9-wide.csv", "--response", "y1", "--factors", "pop,pc,pm,elite"]
     found = cli("analyse", *arguments, "--maximise", "--out", "report", "--json")
@@ -31,6 +32,7 @@ def test_an_array_that_ran_once_has_ratios_and_no_test(cli, tmp_path):
     assert "nothing is tested" in (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_case_09_has_its_minimum(cli, tmp_path):
     options = ["--response", "rpd", "--factors", "pop,pm", "--numeric", "pop,pm"]
     found = cli("analyse", CASES / "09-ccd.csv", *options, "--out", "report", "--json")

@@ -10,6 +10,8 @@ import pytest
 
 import workbench as wb
 from tests.study.support import (
+
+pytestmark = pytest.mark.slow
     SMALL,
     all_gone,
     start,

@@ -107,6 +107,7 @@ def test_a_fraction_finds_the_factors_that_matter(run):
 
 
 @pytest.mark.parametrize("kind", ["central-composite", "inscribed", "box-behnken"])
+@pytest.mark.slow
 def test_a_surface_finds_the_known_minimum(run, kind):
     solver = RANGES | {"idle": {"min": 0, "max": 10}, "kind": ["a", "b"]}
     is_usual = kind == "central-composite"
@@ -194,6 +195,7 @@ def test_scholls_rows_come_from_the_workbook_in_the_download(cli, tmp_path, monk
     assert [row.reference[0] for row in instances(rows="scholl")] == [2, 3]
 
 
+@pytest.mark.slow
 def test_several_solvers_are_compared_with_their_traces(tmp_path):
     study = {"instances": {"problem": "multi-manned", "tasks": [12, 16], "count": 2}}
     study |= {"solver": {"name": ["ga", "tabu"]}, "budget": {"evaluations": 300}, "replications": 2}

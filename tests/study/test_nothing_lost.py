@@ -30,6 +30,7 @@ def study(tmp_path):
     (tmp_path / "study.toml").write_text(SMALL)
 
 
+@pytest.mark.slow
 def test_a_rerun_after_ctrl_c_and_a_kill_ends_with_the_unbroken_table(cli, tmp_path):
     out = tmp_path / "broken"
     for ending in (signal.SIGINT, signal.SIGKILL):
@@ -63,6 +64,7 @@ def test_a_solvers_own_children_end_with_the_runner(tmp_path, ending):
     assert stored_runs(tmp_path / "results" / "own") == 0
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_the_report_leaves_no_kernel(tmp_path):
     runner = start(tmp_path, "study.toml")
     wait_for((tmp_path / "results" / "small" / "figures").exists)
@@ -105,6 +107,7 @@ def test_a_second_runner_is_turned_away(cli, tmp_path):
         runner.communicate(timeout=20)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_loses_nothing(cli, tmp_path):
     import resource
 

@@ -208,6 +208,7 @@ def rerun_elsewhere(package, place):
         pd.testing.assert_frame_equal(timeless(place / "rerun" / table.name), timeless(table))
 
 
+@pytest.mark.slow
 def test_a_package_gives_the_same_tables_and_says_what_it_lacks(cli, paper, tmp_path_factory):
     cli("run", "study.toml", "--out", "out", "--no-report", "--jobs", "1", "--set", "seed=5")
     shutil.rmtree("data")
@@ -253,6 +254,7 @@ assert results.result(0).objective == results.table["objective"][0]
 """
 
 
+@pytest.mark.slow
 def test_a_solver_and_a_problem_in_cells_resume_go_stale_and_export(cli, folder, tmp_path_factory):
     robots = (Path(__file__).parents[1] / "search" / "robot_line.py").read_text()
     run = RUN.format(alb=ALB, out=str(folder / "out"))

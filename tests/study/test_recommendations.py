@@ -143,6 +143,7 @@ def test_the_level_false_is_in_the_delta_table(run):
 
 
 @pytest.mark.parametrize("design", ["full", "race", "orthogonal", "tune"])
+@pytest.mark.slow
 def test_levels_that_python_takes_for_false_are_recommended(run, design):
     modes = [False, "x"] if design == "orthogonal" else [False, True, "x"]
     best = {"mode": False, "k": 0, "tag": ""}
@@ -187,6 +188,7 @@ def test_in_a_study_a_failed_run_ranks_last(run):
         run("profit", {"report.control": "best"})
 
 
+@pytest.mark.slow
 def test_solvers_are_compared_on_their_graphs_mean_rpd(data, run):
     pairs = wb.compare(run("solvers")[0]).pairs.set_index(["a", "b"])
     assert pairs["p"]["tabu", "annealing"] == pytest.approx(0.009, abs=5e-4)

@@ -42,6 +42,7 @@ def keys(problem, solver):
     return load_design(study).plan().keys
 
 
+@pytest.mark.slow
 def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):
     (tmp_path / "study.toml").write_text(STUDY.format("mixed-model", "alg1"))
 
@@ -87,6 +88,7 @@ def test_an_edited_decoder_runs_and_is_named(cli, copy, tmp_path):
         ("errors.py", "most: int = 12", "most: int = 11", set()),
     ],
 )
+@pytest.mark.slow
 def test_which_solvers_an_edit_makes_stale(copy, monkeypatch, file, old, new, stale):
     monkeypatch.setattr(package_code, "_ROOT", copy)
     solvers = {
@@ -100,6 +102,7 @@ def test_which_solvers_an_edit_makes_stale(copy, monkeypatch, file, old, new, st
     assert {name for name in solvers if keys(solvers[name], name) != before[name]} == stale
 
 
+@pytest.mark.slow
 def test_every_function_that_a_solver_calls_is_in_its_code():
     """Traces real runs, which shares nothing with the scan of the source."""
     unfollowed = ("__init__.py", "errors.py", "lookup.py", "cache.py", "clocks.py", "first_use.py")

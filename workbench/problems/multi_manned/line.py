@@ -86,6 +86,8 @@ class MultiMannedLine(Line):
     def score(self, balance: Balance) -> Number | Fraction:
         if self.objective == "time":
             return self._workers_then_stations(len(self._rates(balance)), balance.stations)
+        if not self._is_built_in:  # A user's subclass may have further costs.
+            return sum(self.cost_parts(balance).values())
         return Fraction(sum(self._whole_costs(balance).values()), MILLION**2)
 
     def cost_parts(self, balance: Balance) -> dict[str, Number | Fraction]:
