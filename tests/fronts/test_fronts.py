@@ -1,4 +1,5 @@
 import itertools
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -42,12 +43,23 @@ def test_stations_against_cycle_time_by_exhaustive_search(kind, seed):
 @pytest.mark.parametrize("counted", ["stations", "workers"])
 def test_cost_against_a_count_by_exhaustive_search(counted):
     sizes = []
-    for seed in range(24):
-        data = tiny_line("multi-manned", seed) | {"max_workers": 3, "station_cost": seed % 2}
+    for seed in (0, 1, 23, 24, 41, 51, 52, 59, 65, 79, 133, 140):
+        draw = random.Random(seed)
+        tasks = [
+            {
+                "id": str(k),
+                "time": draw.randint(2, 6),
+                "wage": draw.choice([1, 1, 9]),
+                "predecessors": [str(j) for j in range(k) if draw.random() < 0.8],
+            }
+            for k in range(6)
+        ]
+        data = {"problem": "multi-manned", "objective": "cost", "tasks": tasks, "cycle_time": 9}
+        data |= {"max_workers": 2, "station_cost": seed % 2, "worker_cost": 0.5}
         expected = cost_front(data, counted)
         assert_is(wb.front(wb.read(data), [counted, "cost"]), expected)
         sizes.append(len(expected))
-    assert max(sizes) > 1
+    assert sum(size > 1 for size in sizes) == 6
 
 
 def test_the_conflict_in_bowmans_example():

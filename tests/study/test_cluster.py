@@ -10,8 +10,6 @@ import pytest
 
 import workbench as wb
 from tests.study.support import (
-
-pytestmark = pytest.mark.slow
     SMALL,
     all_gone,
     start,
@@ -20,6 +18,8 @@ pytestmark = pytest.mark.slow
     wait_for,
     write_own_study,
 )
+
+pytestmark = pytest.mark.slow
 
 distributed = pytest.importorskip("distributed")
 

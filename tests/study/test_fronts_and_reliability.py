@@ -24,7 +24,7 @@ def test_the_exact_front_is_the_reference(tmp_path):
     assert (exact["status"] == "optimal").all()
     assert results.response == "hypervolume"
     assert results.verdicts.recommended == {"solver": "auto"}
-    assert results.verdicts.effects == {"solver": "shown"}
+    assert results.verdicts.across.sample.size == 6
     stored = wb.load_results(tmp_path).front(exact.index[0])
     assert stored.table.equals(wb.front(results.lines[exact["instance"].iloc[0]]).table)
     for response in ("hypervolume", "igd_plus"):

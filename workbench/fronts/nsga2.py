@@ -116,6 +116,10 @@ def _survivors(members: list[_Member], size: int) -> list[_Member]:
         return []
     costs = np.array([member.costs for member in members])
     ranks = moocore.pareto_rank(costs)
+    # Many balances share a point, and such copies would soon fill the population.
+    is_a_copy = np.ones(len(members), bool)
+    is_a_copy[np.unique(costs, axis=0, return_index=True)[1]] = False
+    ranks = ranks + len(members) * is_a_copy
     distances = np.zeros(len(members))
     for rank in np.unique(ranks):
         rows = np.flatnonzero(ranks == rank)
@@ -174,8 +178,8 @@ class _Decoder:
     def _between(self, longest: int, gene: float) -> int:
         """On a logarithmic scale, so that each doubling of the stations gets the same room."""
         tick = self._objectives.line.tick
-        cycle = self._shortest * (longest / self._shortest) ** gene
-        return min(longest, max(self._shortest, tick * round(cycle / tick)))
+        cycle = self._shortest * ((longest + tick) / self._shortest) ** gene
+        return min(longest, max(self._shortest, tick * int(cycle // tick)))
 
     def _new_decoding(self, cycle: int) -> Decoding | None:
         try:

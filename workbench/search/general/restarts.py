@@ -6,6 +6,7 @@ from workbench.lines import Line, lower_bound
 from workbench.search.budget import Outcome, Search
 from workbench.search.general import annealing
 from workbench.search.general.driver import ready_decoding, run_on
+from workbench.search.kernels.evaluation_counter import DONE
 from workbench.search.levelling import by_shifts_and_swaps, levelled
 from workbench.settings import Settings
 
@@ -14,6 +15,9 @@ DEFAULT_SECONDS = 10
 _SHARES = (1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
 #: A guide has many small rises beside its large ones, so the temperature must fall further.
 _WITH_A_GUIDE = annealing.Parameters(temperature=0.15, cooling=0.955)
+#: So cold a search cannot leave its first valley, so this share of the budget comes first, and hot.
+_HOT_SHARE = 1 / 8
+_HOT = 1.0
 
 
 @levelled(by_shifts_and_swaps)
@@ -26,11 +30,20 @@ def solve(line: Line, _: Settings, search: Search) -> Outcome:
     walk = annealing.Walk(decoding, parameters, search)
     walk.schedule = walk.schedule._replace(goal=float(lower_bound(line) / decoding.unit))
 
+    hot_share = _HOT_SHARE * decoding.has_a_guide
+
     def advance(walk: annealing.Walk, moves: int) -> bool:
-        if search.seconds and search.max_evaluations is None:
-            level = annealing.LEVELS * _part_of_its_annealing(search.elapsed / search.limit)
-            temperature = parameters.temperature * parameters.cooling**level
-            walk.schedule = walk.schedule._replace(temperature=temperature, cooling=1.0)
+        temperature = parameters.temperature
+        if search.max_evaluations is None:
+            spent = search.elapsed / search.limit
+            level = annealing.LEVELS * _part_of_its_annealing(spent)
+            temperature = _HOT if spent < hot_share else temperature
+            temperature *= parameters.cooling**level
+            walk.schedule = walk.schedule._replace(cooling=1.0)
+        elif (left := int(hot_share * search.max_evaluations) - walk.counter.counts[DONE]) > 0:
+            temperature = _HOT
+            moves = min(moves, int(left))
+        walk.schedule = walk.schedule._replace(temperature=temperature)
         return walk.advance(moves)
 
     return run_on(decoding, search, advance, walk, walk.best)
