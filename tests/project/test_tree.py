@@ -21,8 +21,8 @@ ROOT = Path(__file__).resolve().parents[2]
 LAYERS = """
     advice errors unstated disk markup resources settings recipes lines search problems files
     rules solvers evaluating simulation fronts stats plots display
-    study.processes study.kernel study.syntax study.specification study.identity study.store
-    study.analysis study.designs study.results study.notebooks study.tables
+    study.processes study.pdf_queue study.kernel study.syntax study.specification study.identity
+    study.store study.analysis study.designs study.results study.notebooks study.tables
     study.export study.runner study reports teaching cli __main__
 """.split()  # noqa: SIM905
 

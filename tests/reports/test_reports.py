@@ -37,6 +37,9 @@ def test_the_calibration_report_runs_whatever_kernels_are_registered(cli, tmp_pa
     assert printed.rstrip().endswith(str(out / "report.html"))
     html = (out / "report.html").read_text(encoding="utf-8")
     assert html.count("data:image/png") >= 5
+    pictures = list((out / "figures").glob("*.png"))
+    assert len(pictures) >= 5
+    assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in pictures)
     assert not re.search(r'(src|href)="(?!data:|#)', html)
     terms = pd.read_csv(out / "anova.csv")["term"].tolist()
     assert {"tasks", "crossover:restart_after"} <= set(terms)

@@ -32,6 +32,8 @@ def _run(arguments: Sequence[str] | None) -> int:
     # Importing the scientific libraries sets off many collections that find nothing, as does exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # jsonschema would spend seconds on importing this grammar, which no notebook's schema uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     words = list(sys.argv[1:] if arguments is None else arguments)
     output.begin(as_json="--json" in words)
     try:

@@ -14,6 +14,7 @@ from workbench.disk import replace_file
 from workbench.files.exports import export_table
 from workbench.markup import inert, table_html, table_text
 from workbench.plots.style import fix_layout, into_png, save
+from workbench.study.pdf_queue import hand_over
 
 _MOST_ROWS = 80
 
@@ -66,8 +67,10 @@ class Page:
     def figure(self, drawn: Axes | Figure, name: str) -> None:
         name = _file_name(name)
         fix_layout(drawn)
-        save(drawn, self.folder / "figures" / f"{name}.pdf")
         png, width = into_png(drawn, dpi=200)
+        pdf = self.folder / "figures" / f"{name}.pdf"
+        if not hand_over(drawn, pdf.absolute()):
+            save(drawn, pdf)
         replace_file(self.folder / "figures" / f"{name}.png", png)
         image = {"image/png": b64encode(png).decode(), "text/plain": f"Figure: {name}"}
         display(image, raw=True, metadata={"image/png": {"width": width}})

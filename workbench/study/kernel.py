@@ -2,9 +2,12 @@
 
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from workbench.resources import shipped
 from workbench.search.first_use import NoticeFromChildren
+from workbench.study.pdf_queue import PdfQueue
 from workbench.study.processes import kill_tree
 
 #: It leaves no name behind. Imports set off many collections of garbage, which find nothing.
@@ -30,9 +33,11 @@ def kernel_command() -> list[str]:
 class Kernel:
     """It takes seconds to load the libraries, so it can be started before it is needed."""
 
-    def __init__(self, loads_the_reports: bool = False) -> None:
-        self._options = [f"--IPKernelApp.code_to_run={_LOAD_THE_REPORTS}"] * loads_the_reports
+    def __init__(self, notebook: Path | None) -> None:
+        # A user's notebook may set up matplotlib before it imports us, or read the PDF files.
+        self._is_for_our_report = bool(notebook and notebook.parent == shipped("notebooks"))
         self.notice = NoticeFromChildren()
+        self.pdfs = PdfQueue()
         self.manager: Any = None
         self._clients: list[Any] = []
 
@@ -43,8 +48,12 @@ class Kernel:
         from jupyter_client.kernelspec import KernelSpec
         from jupyter_client.manager import KernelManager
 
-        command = [*kernel_command(), *self._options]
-        specification = KernelSpec(argv=command, language="python", env=self.notice.environment)
+        command = kernel_command()
+        environment = dict(self.notice.environment)
+        if self._is_for_our_report:
+            command.append(f"--IPKernelApp.code_to_run={_LOAD_THE_REPORTS}")
+            environment |= self.pdfs.environment
+        specification = KernelSpec(argv=command, language="python", env=environment)
         clients = self._clients
 
         class ThisInterpreter(KernelManager):
@@ -72,3 +81,4 @@ class Kernel:
                     client.stop_channels()
             self.manager.shutdown_kernel(now=bool(error))
         self.notice.close()
+        self.pdfs.close()

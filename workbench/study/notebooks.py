@@ -98,7 +98,7 @@ def write_report(
     with naming_files_in_use():
         for stale in ("report.html", "summary.txt"):
             (folder / stale).unlink(missing_ok=True)
-    with nullcontext(kernel) if kernel else Kernel(loads_the_reports=True) as kernel:
+    with nullcontext(kernel) if kernel else Kernel(notebook) as kernel:
         execution = _Execution(notebook, folder / "report.ipynb", parameters, kernel)
         exporter = _html_exporter()  # It loads while the kernel is at work.
         executed = execution.result()
@@ -123,7 +123,7 @@ def _html_exporter() -> Any:
 
 def execute_notebook(notebook: Path, output: Path, parameters: dict[str, Any]) -> Any:
     """Run a notebook on this interpreter, whatever kernels are registered, and return it."""
-    with Kernel() as kernel:
+    with Kernel(notebook) as kernel:
         return _Execution(notebook, output, parameters, kernel).result()
 
 
@@ -162,6 +162,8 @@ class _Execution:
                 self._thread.join(0.1)
                 if self._kernel.notice.take():
                     announce_compiling()
+                self._kernel.pdfs.write_waiting()
+            self._kernel.pdfs.write_waiting()
         except KeyboardInterrupt:
             logging.getLogger("papermill").setLevel(logging.CRITICAL)
             raise

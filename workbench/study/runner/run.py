@@ -94,7 +94,7 @@ def run_study(
     plan = design.plan()
     workers = worker_count(plan, jobs)
     folder = output_folder(specification, out, part)
-    with naming_files_in_use(), sole_use_of(folder), Kernel(loads_the_reports=True) as kernel:
+    with naming_files_in_use(), sole_use_of(folder), Kernel(notebook) as kernel:
         with (
             open_store(folder, create=True) as store,
             closing(_executor(plan, workers, scheduler)) as executor,
