@@ -124,7 +124,8 @@ class Beam:
             markup=draw(*_MARKUP),
             whole_worker_weight=draw(*_WHOLE_WORKER_WEIGHT),
             urgency_weight=draw(*_URGENCY_WEIGHT),
-            station_cost=self._lines[0].station_cost * max(1, 2 ** draw(*_STATION_COST_DOUBLINGS)),
+            station_cost=self._lines[0].station_cost
+            * 2.0 ** max(0, draw(*_STATION_COST_DOUBLINGS)),
         )
 
 
