@@ -1,3 +1,4 @@
+import json
 import re
 import sqlite3
 import subprocess
@@ -165,3 +166,24 @@ def test_a_setting_with_failed_runs_is_not_recommended_and_old_figures_move_away
     wb.run_study(tmp_path / "study.toml", results.folder, report=False)
     assert not (tmp_path / "tables").exists()
     assert (tmp_path / "earlier" / "design-1" / "tables").is_dir()
+
+
+@pytest.mark.parametrize(
+    ("kind", "study", "overrides"),
+    [
+        (reports.CalibrationReport, "ga-calibration", [*SMALLER_GRID, "confirmation=false"]),
+        (reports.MixedModelReport, "mixed-model", "instances.tasks=12,15; solver.iterations=2"),
+    ],
+)
+def test_the_plain_cells_of_a_notebook_give_our_anova(kind, study, overrides, tmp_path):
+    names = {"report": kind(study, overrides, tmp_path)}
+    notebook = shipped("notebooks") / f"{study.removeprefix('ga-')}.ipynb"
+    for cell in json.loads(notebook.read_bytes())["cells"]:
+        if cell["cell_type"] == "code" and "to-copy" in cell["metadata"].get("tags", ()):
+            exec("".join(cell["source"]), names)
+    plain = names["table"].dropna()
+    theirs = {frozenset(re.findall(r"C\((\w+)", term)): own for term, own in plain["F"].items()}
+    ours = names["report"].analysis.anova.dropna(subset="F")
+    assert {frozenset(row.term.split(":")): row.F for row in ours.itertuples()} == pytest.approx(
+        theirs
+    )

@@ -33,7 +33,7 @@ def cheapest_line(runs: Runs) -> Findings:
         cost, share = points.iloc[0][["cost", "reliability"]]
         reliable_cost = points["cost"][points["reliability"] >= _TARGET].min()
         rows[name] = cost, 100 * share, reliable_cost, 100 * (reliable_cost / cost - 1)
-    columns = ["lowest cost", "its reliability, %", "cost of a reliable balance", "% dearer"]
+    columns = ["lowest cost", "its reliability, %", "cost of a reliable balance", "extra cost, %"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
     shares = table[columns[1]]
     notes = [
@@ -41,10 +41,10 @@ def cheapest_line(runs: Runs) -> Findings:
         f"{_mean_text(runs, shares, '%')} of its workpieces on time, and between "
         f"{shares.min():.1f}% and {shares.max():.1f}% on the single lines."
     ]
-    if len(dearer := table["% dearer"].dropna()):
+    if len(extra := table["extra cost, %"].dropna()):
         notes.append(
-            f"A balance with a reliability of {_TARGET:.0%} was found on {len(dearer)} of the "
-            f"{len(table)} lines. It costs {_mean_text(runs, dearer, '%')} more. The search for it "
+            f"A balance with a reliability of {_TARGET:.0%} was found on {len(extra)} of the "
+            f"{len(table)} lines. It costs {_mean_text(runs, extra, '%')} more. The search for it "
             "is a heuristic, so the true price may be lower."
         )
     longest = max(fronts, key=lambda name: len(fronts[name].points))
