@@ -145,9 +145,10 @@ def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
 
 
 @styled
-def fix_layout(drawn: Axes | Figure) -> None:
+def fix_layout(drawn: Axes | Figure, dpi: int = 200) -> None:
     """Lay a figure out for good. Otherwise each file that is saved of it repeats that work."""
     figure = _figure_of(drawn)
+    figure.set_dpi(dpi)  # The width of a text depends on it.
     if engine := figure.get_layout_engine():
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -1,13 +1,14 @@
 """Pictures of a front, and of a simulation."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from workbench.errors import InputError
+from workbench.fronts.objectives import MAXIMISED
 from workbench.markup import show
 from workbench.plots.style import MARKERS, axes, colour, literal, styled
 
@@ -31,7 +32,8 @@ def pareto_front(fronts: "Front | Mapping[str, Front]", ax: Axes | None = None) 
     ax = axes(ax, 6, 3.8)
     for position, (name, front) in enumerate(named.items()):
         table = front.table.sort_values(across)
-        ax.step(table[across], table[up], where="post", color=colour(position), linewidth=0.8)
+        where: Literal["pre", "post"] = "pre" if across in MAXIMISED else "post"
+        ax.step(table[across], table[up], where=where, color=colour(position), linewidth=0.8)
         for status, points in table.groupby("status"):
             is_proven = status == "optimal"
             label = ", ".join(filter(None, [name, "proven" if is_proven else "not proven"]))

@@ -15,6 +15,8 @@ _LOAD_THE_REPORTS = (
     "exec('import gc; gc.disable()\\ntry: import workbench.reports\\n"
     "finally: gc.freeze(); gc.enable()', {})"
 )
+#: glibc would otherwise keep the memory of large arrays that were freed, 100 MB and more.
+_RETURNING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**21), "MALLOC_TRIM_THRESHOLD_": str(2**23)}
 
 
 def kernel_command() -> list[str]:
@@ -52,7 +54,7 @@ class Kernel:
         environment = dict(self.notice.environment)
         if self._is_for_our_report:
             command.append(f"--IPKernelApp.code_to_run={_LOAD_THE_REPORTS}")
-            environment |= self.pdfs.environment
+            environment |= self.pdfs.environment | _RETURNING_MEMORY
         specification = KernelSpec(argv=command, language="python", env=environment)
         clients = self._clients
 
