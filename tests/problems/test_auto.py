@@ -58,9 +58,10 @@ def test_the_beam_finds_each_optimum_and_refutes_one_less(kind, backwards):
 @pytest.mark.slow
 def test_the_beam_agrees_with_cpsat_on_larger_lines(problem, options, seed):
     line = wb.generate(problem, 18, 0.2 + seed / 20, seed, **options)
-    results = [wb.solve(line, name, seconds=60) for name in ("auto", "cpsat")]
-    assert [result.status for result in results] == ["optimal"] * 2
-    assert results[0].objective == results[1].objective
+    ours = wb.solve(line, seconds=60, level=False)
+    theirs = wb.solve(line, "cpsat", seconds=5)  # On a few U-lines, its proof takes a minute.
+    assert ours.status == "optimal"
+    assert theirs.bound <= ours.objective <= theirs.objective
 
 
 @pytest.mark.parametrize("kind", ["multi-manned", "time", "crowded"])
