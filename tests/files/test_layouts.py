@@ -86,7 +86,7 @@ def test_advice_works_when_it_is_followed(saved):
     arcs = saved("Task,And then\n1,2\n2,3")
     columns = re.search('--columns "(.*?)"', advice("times_only.csv", arcs=arcs))[1]
     assert read("times_only.csv", arcs=arcs, columns=columns)[0] == (4, 15, 2)
-    assert "for simple and u-line lines" in advice("mixed_stations.csv", stations=2)
+    assert "for simple, u-line, stochastic lines" in advice("mixed_stations.csv", stations=2)
 
 
 @pytest.mark.parametrize("file", ["bare_times.txt", "worker_times.txt", "ampl.dat"])

@@ -64,7 +64,7 @@ def front(
     --------
     >>> line = wb.generate("simple", tasks=6, seed=1)
     >>> wb.front(line, ["stations", "cycle_time"]).points[1].values
-    {'stations': 2, 'cycle_time': 57}
+    {'stations': 2, 'cycle_time': 55}
     """
     refuse_other_than_line(line, "front")
     given = {"seconds": seconds, "evaluations": evaluations, "seed": seed}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import InputError, refuse_unknown, unknown
+from workbench.errors import InputError, listing, refuse_unknown, unknown
 from workbench.lines import Line
 from workbench.lines.line import DEFINED
 from workbench.lines.schema import GENERAL_KEYS, build_line
@@ -78,7 +78,7 @@ def line_of_kind(kind: type[Line], data: Mapping[str, Any]) -> Line:
     for key in data.keys() - {*GENERAL_KEYS, *kind.line_fields}:
         takers = [name for name, other in PROBLEMS.items() if key in other.line_fields]
         raise InputError(
-            f"a {kind.problem} line has no '{key}', which is for {' and '.join(takers)} lines; "
+            f"a {kind.problem} line has no '{key}', which is for {listing(takers)} lines; "
             "leave it out, or choose one of those with --problem"
         )
     return build_line(kind, data)

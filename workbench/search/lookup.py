@@ -37,7 +37,7 @@ def find_solver(kind: type[Line], name: str) -> Solver:
     ]
     if others:
         raise InputError(
-            f"solver '{name}' is for {' and '.join(others)} lines, and this line is "
+            f"solver '{name}' is for {listing(others)} lines, and this line is "
             f"{kind.problem}; choose another --problem, or one of {listing(own, 20)}"
         )
     raise unknown(f"{kind.problem} solver", name, own)
