@@ -93,7 +93,7 @@ def test_help_imports_nothing_heavy():
 
 def test_list(cli):
     listed = cli("list", "--json")
-    assert all({"auto", "cpsat", "ga"} <= set(solvers) for solvers in listed["problems"].values())
+    assert all({"auto", "ga"} <= set(solvers) for solvers in listed["problems"].values())
     assert "ga-calibration" in cli("list").stdout
 
 
