@@ -49,7 +49,7 @@ def test_a_cycle_far_longer_than_the_work(problem):
     ("solver", "options", "message"),
     [
         ("gaa", {}, "did you mean 'ga'"),
-        ("rpw", {}, "is for simple, u-line, stochastic lines"),
+        ("rpw", {}, "is for simple, .*u-line"),
         ("ga", {"populaton": 4}, "did you mean 'population'"),
         ("ga", {"population": 1}, "'population' must be greater than or equal to 2"),
         ("ga", {"population": True}, "population"),
