@@ -6,10 +6,9 @@ free. The answer is every point found that no other dominates, and not only the 
 """
 
 from functools import lru_cache
-from typing import Annotated, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
 from workbench.errors import InputError
 from workbench.fronts.objectives import Objectives
@@ -24,7 +23,7 @@ from workbench.search.general.genetic import Population
 from workbench.search.kernels import permutations
 from workbench.search.kernels.compiled import kernel
 from workbench.search.lookup import find_decoding
-from workbench.settings import Probability, Settings
+from workbench.settings import Probability
 
 DEFAULT_EVALUATIONS = 6000
 #: A fuller station never makes these worse.
@@ -33,13 +32,7 @@ _NEED_NO_SLACK = {"stations", "workers", "helpers", "objective", "cycle_time", "
 _LARGEST_STEP = 0.3
 
 
-class Parameters(Settings):
-    """The operators are those of `ga`."""
-
-    initial: Literal["random", "seeded"] = "seeded"
-    population: Annotated[int, Field(ge=2, le=10_000)] = 60
-    crossover: Literal["ox", "sjox", "sbox"] = "sbox"
-    mutation: Literal["scramble", "swap", "shift"] = "shift"
+class Parameters(genetic.Operators):
     mutation_probability: Probability = 0.5
 
 

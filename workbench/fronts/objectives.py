@@ -30,13 +30,17 @@ _CYCLES_IN_A_SEARCH = 2000
 
 def objective_names(given: str | Sequence[Objective]) -> tuple[str, str]:
     """Check that there are two objectives, and return what tables call them."""
-    items = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
+    items = _listed(given)
     if not isinstance(items, Sequence) or len(items) != 2:
         raise InputError("a front needs two objectives, such as stations,cycle_time")
     first, second = (str(getattr(item, "__name__", item)).rpartition(":")[2] for item in items)
     if first == second:
         raise InputError(f"a front needs two different objectives, and both are named {first}")
     return first, second
+
+
+def _listed(given: str | Sequence[Objective]) -> Sequence[Objective]:
+    return [name.strip() for name in given.split(",")] if isinstance(given, str) else given
 
 
 def own_objectives(kind: type[Line]) -> list[str]:
@@ -54,8 +58,7 @@ class Objectives:
     ) -> None:
         self.names = objective_names(given)
         self.signs = tuple(-1 if name in MAXIMISED else 1 for name in self.names)
-        items = given.replace(" ", "").split(",") if isinstance(given, str) else given
-        self._items = [self._checked(line, item) for item in items]
+        self._items = [self._checked(line, item) for item in _listed(given)]
         self._cv = cv
         if "reliability" in self._items:
             task_deviations(line, cv)

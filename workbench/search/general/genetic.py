@@ -40,14 +40,17 @@ _FIRST, _RESTART, _BREED = range(3)
 _NEVER = 2**62
 
 
-class Parameters(Settings):
-    """The defaults are the paper's picks."""
+class Operators(Settings):
+    """How a population is made and bred. The defaults are the paper's picks."""
 
     initial: Literal["random", "seeded"] = "seeded"
     population: Annotated[int, Field(ge=2, le=10_000)] = 60
     crossover: Literal["ox", "sjox", "sbox"] = "sbox"
     mutation: Literal["scramble", "swap", "shift"] = "shift"
     mutation_probability: Probability = 0.15
+
+
+class Parameters(Operators):
     restart_after: NonNegativeInt | Literal["never"] = 10
 
 
