@@ -65,3 +65,13 @@ def test_a_store_of_0_2_0_keeps_its_confirmation_and_its_verdicts(name, tmp_path
     assert (folder / "study.db").read_bytes() == (recorded / "study.db").read_bytes()
     assert wb.run_study(GRID, folder, {"seed": 2}, report=False).failed.empty
     assert_all_there()
+
+
+def test_runs_of_0_2_0_are_kept_on_request_after_an_upgrade(tmp_path):
+    folder = shutil.copytree(SECOND / "stores" / "solvers", tmp_path / "out")
+    study, overrides = STUDIES["solvers"]
+    kept = wb.run_study(study, folder, overrides, report=False, keep_runs=True)
+    assert kept.provenance["kept runs"]
+    # The tables hold each run's seconds, which no new run would meet.
+    assert_whole(kept, SECOND / "stores" / "solvers" / "design-1.csv")
+    assert_whole(kept.confirmation, SECOND / "stores" / "solvers" / "confirmation.csv")

@@ -132,7 +132,7 @@ def test_cp_sat_keeps_to_one_thread_where_its_threads_can_hang(monkeypatch):
         workers.append(self.parameters.num_workers)
         return solve(self, *arguments)
 
-    line = wb.read(TESTS / "cases" / "runs" / "six-decimal-wages-2.json")
+    line = wb.read(TESTS / "cases" / "proofs" / "six-decimals.json")
     wb.solve(line, "cpsat")
     monkeypatch.setattr(CpSolver, "solve", counted)
     monkeypatch.setitem(sys.modules, "pyarrow", sys)

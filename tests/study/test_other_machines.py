@@ -112,12 +112,12 @@ def test_short_runs_have_a_time_on_a_clock_that_ticks_every_15_ms(monkeypatch):
     assert all(wb.solve(line, "ga", evaluations=100, seed=k).seconds > 0 for k in range(20))
 
 
-def test_no_cache_folder_is_probed_with_tempfile(tmp_path):
+def test_no_cache_folder_is_probed_with_tempfile():
     """On Windows it tries without end in a folder that is read-only."""
     code = (
         "import tempfile, os\n"
         "tempfile.TemporaryFile = lambda *a, **k: os._exit(3)\n"
-        "import workbench.search.kernels.permutations"
+        "import workbench.problems.serial.beam"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

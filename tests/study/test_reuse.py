@@ -89,6 +89,9 @@ def test_what_is_watched_of_a_program_is_said(tmp_path, capsys):
 def test_the_stored_trials_of_a_tuning_stand_when_the_tuner_changes(tmp_path, monkeypatch):
     import optuna
 
+    def levels(results):
+        return results.table["mutation_probability"].tolist()
+
     study = {
         "design": "tune",
         "instances": {"problem": "multi-manned", "tasks": 12, "count": 2},
@@ -101,7 +104,7 @@ def test_the_stored_trials_of_a_tuning_stand_when_the_tuner_changes(tmp_path, mo
     sampler = optuna.samplers.TPESampler
     monkeypatch.setattr(optuna.samplers, "TPESampler", lambda **_: sampler(seed=987))
     after = wb.run_study(study, tmp_path, jobs=1, report=False)
-    assert after.setting_levels == before.setting_levels
+    assert levels(after) == levels(before)
     assert stored_runs(tmp_path) == runs
     fresh = wb.run_study(study, tmp_path / "fresh", jobs=1, report=False)
-    assert fresh.setting_levels != before.setting_levels
+    assert levels(fresh) != levels(before)
