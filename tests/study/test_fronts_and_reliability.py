@@ -110,3 +110,29 @@ def test_what_cannot_be_measured_is_refused_before_any_run(tmp_path, changes, me
 )
 def test_the_papers_open_questions(tmp_path, study, overrides, expected):
     assert expected in summary(reports.ComparisonReport, study, overrides, tmp_path)
+
+
+@pytest.mark.parametrize("name", ["reliability", "hypervolume"])
+def test_a_solvers_own_number_follows_maximise_whatever_its_name(tmp_path, name):
+    def reporting(line, value, key):
+        return {"balance": [[line.graph.ids[task]] for task in line.graph.order], key: value}
+
+    study = {
+        "instances": {"tasks": 6, "count": 6},
+        "solver": {"name": reporting, "value": [1, 2], "key": name},
+        "report": {"response": name},
+    }
+    assert run(study, tmp_path).verdicts.recommended == {"value": 1}
+    assert run(study, tmp_path, "report.maximise=true").verdicts.recommended == {"value": 2}
+
+
+def test_a_simulated_reliability_is_never_minimised(tmp_path):
+    def each_alone(line):
+        return [[line.graph.ids[task]] for task in line.graph.order]
+
+    line = wb.read({"cycle_time": 5, "tasks": [{"id": "a", "time": 4, "sd": 1}]})
+    study = {"instances": [line], "solver": {"name": each_alone}}
+    with pytest.raises(wb.InputError, match="maximise = true"):
+        run(study, tmp_path, "report.response=reliability")
+    results = run(study, tmp_path, "report.response=reliability; report.maximise=true")
+    assert results.table["reliability"][0] == pytest.approx(0.841, abs=0.01)

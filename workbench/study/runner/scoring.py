@@ -36,7 +36,8 @@ class Scorer:
             return self._store.value(key, TABULATED[name])
         column = "measures" if name in MEASURED else "reported"
         numbers = json.loads(self._store.detail(key, column) or "{}")
-        if name not in numbers and name in (*MEASURED, SIMULATED):
+        is_simulated = name == SIMULATED and not plan.study.report.minimise
+        if name not in numbers and (name in MEASURED or is_simulated):
             instance = plan.instances[plan.cell(position)[0]]
             line = line_of(instance.text, instance.problem)
             balance = self._store.value(key, "balance")

@@ -16,7 +16,6 @@ TABULATED = {
 MEASURED = ("smoothness", "space_utilisation", "helpers", "cost")
 #: A user's solver may report a number of this name itself, and that is then taken.
 SIMULATED = "reliability"
-HIGHER_IS_BETTER = ("efficiency", SIMULATED, "hypervolume")
 
 
 def stored_balance(line: Line, text: str) -> Balance:

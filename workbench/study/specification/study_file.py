@@ -17,7 +17,7 @@ from workbench.lines import Line
 from workbench.resources import shipped, shipped_studies
 from workbench.settings import Settings, Significance
 from workbench.study.specification.cell_code import PREFIX, find_cell_object, name_of
-from workbench.study.specification.measures import HIGHER_IS_BETTER, MEASURED, SIMULATED, TABULATED
+from workbench.study.specification.measures import MEASURED, SIMULATED, TABULATED
 from workbench.study.specification.toml_text import Overrides, parse_overrides, parse_toml
 
 FORMAT = 1
@@ -81,7 +81,7 @@ class Report(Settings):
 
     @property
     def minimise(self) -> bool:
-        return self.response not in HIGHER_IS_BETTER and not self.maximise
+        return self.response != "efficiency" and not self.maximise
 
 
 class _Head(Settings):
@@ -207,7 +207,17 @@ def _report_of(data: dict[str, Any], head: _Head) -> Report:
         refuse_unknown("[report] response", [report.response], [*TABULATED, *MEASURED, SIMULATED])
     if report.maximise and report.response in ("rpd", "deviation", "objective"):
         raise InputError(f"[report] maximise cannot apply to {report.response}: lower is better")
+    is_hypervolume = report.response == "hypervolume" and head.objectives is not None
+    if is_hypervolume or (report.response == SIMULATED and _simulates(data, report)):
+        return report.model_copy(update={"maximise": True})
     return report
+
+
+def _simulates(data: Mapping[str, Any], report: Report) -> bool:
+    """A user's solver may report a reliability of its own, whose direction `maximise` gives."""
+    is_stochastic = any(own.get("problem") == "stochastic" for own in _groups(data, "instances"))
+    has_own_solver = any(map(_may_report_more, _groups(data, "solver")))
+    return report.cv is not None or is_stochastic or not has_own_solver
 
 
 def _copied(value: Any) -> Any:

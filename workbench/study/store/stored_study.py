@@ -17,7 +17,6 @@ from workbench.search.result import Result, checked_result
 from workbench.study.specification.conditions import Conditions
 from workbench.study.specification.instances import graphs_of
 from workbench.study.specification.measures import (
-    HIGHER_IS_BETTER,
     MEASURED,
     SIMULATED,
     measure_stored,
@@ -238,7 +237,11 @@ class StoredStudy:
     def is_maximised(self, response: str) -> bool:
         """Say whether a higher value of a response is better in this study."""
         options = self.specification.report
-        return response in HIGHER_IS_BETTER or (response == options.response and options.maximise)
+        if response == options.response:
+            return not options.minimise
+        if response == "hypervolume":
+            return self.specification.head.objectives is not None
+        return response == "efficiency" or (response == SIMULATED and response not in self.table)
 
     def with_measure(self, name: str) -> "pd.DataFrame":
         """Return the table, with a further column if `name` must be measured from the balances."""
@@ -259,7 +262,13 @@ class StoredStudy:
         return self.table.assign(**{name: values}).astype({name: float})
 
     def _measure(self, instance: str, balance: str | None, name: str) -> float | None:
-        cv = self.specification.report.cv
+        options = self.specification.report
+        if name == SIMULATED == options.response and options.minimise:
+            raise InputError(
+                "your solver reported no reliability; to use the simulated one, in which higher "
+                "is better, add maximise = true to [report] and run the study again"
+            )
+        cv = options.cv
         return measure_stored(self.lines[instance], balance, name, cv) if balance else None
 
     def traces(self) -> list[tuple[TracePoint, ...]]:
