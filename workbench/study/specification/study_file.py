@@ -215,9 +215,8 @@ def _report_of(data: dict[str, Any], head: _Head) -> Report:
 
 def _simulates(data: Mapping[str, Any], report: Report) -> bool:
     """A user's solver may report a reliability of its own, whose direction `maximise` gives."""
-    is_stochastic = any(own.get("problem") == "stochastic" for own in _groups(data, "instances"))
     has_own_solver = any(map(_may_report_more, _groups(data, "solver")))
-    return report.cv is not None or is_stochastic or not has_own_solver
+    return report.cv is not None or not has_own_solver
 
 
 def _copied(value: Any) -> Any:
