@@ -13,7 +13,7 @@ import workbench as wb
 from tests.study.support import stored_runs
 from workbench.problems import PROBLEMS
 from workbench.study.designs import load_design
-from workbench.study.identity import package_code
+from workbench.study.identity import module_outlines, package_code
 from workbench.study.identity.solver_code import code_of
 from workbench.study.specification.methods import Method
 from workbench.study.specification.problems import Problem
@@ -230,3 +230,22 @@ def test_two_kinds_of_cpu_share_a_cache_folder(compiled):
     other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     misses = [compiled(**cpu)[1] for cpu in ({}, other, {}, other)]
     assert misses == [True, True, False, False]
+
+
+def test_a_stored_outline_of_a_module_heals_and_follows_an_edit(tmp_path, monkeypatch):
+    monkeypatch.setattr(module_outlines, "writable_folder", lambda _: tmp_path)
+
+    def defined():
+        module_outlines._outline.cache_clear()
+        return set(module_outlines.outline_of(tmp_path / "a.py", "a").hashes) - {""}
+
+    (tmp_path / "a.py").write_text("x = 1")
+    assert defined() == {"x"}
+    for damaged in ("", "7", "[]"):
+        (tmp_path / "a.outline").write_text(damaged)
+        assert defined() == {"x"}
+    with monkeypatch.context() as patch:
+        patch.delattr(module_outlines, "_parsed")
+        assert defined() == {"x"}
+    (tmp_path / "a.py").write_text("y = 1")
+    assert defined() == {"y"}

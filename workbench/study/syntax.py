@@ -16,10 +16,10 @@ _SHOWING = (
 )
 
 
-def parse(path: Path) -> ast.Module:
+def parse(path: Path, source: bytes | None = None) -> ast.Module:
     """Read a file afresh, as a notebook's process outlives the edits made beside it."""
     try:
-        return _parse(path.read_bytes())
+        return _parse(path.read_bytes() if source is None else source)
     except (SyntaxError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
 

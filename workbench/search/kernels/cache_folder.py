@@ -26,7 +26,7 @@ class KernelLocator:
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], source: str) -> "KernelLocator | None":
-        folder = _writable_folder(Path(source).absolute().parent)
+        folder = writable_folder(Path(source).absolute().parent)
         return cls(folder) if folder else None
 
     def get_cache_path(self) -> str:
@@ -43,7 +43,7 @@ class KernelLocator:
 
 
 @cache
-def _writable_folder(beside: Path) -> Path | None:
+def writable_folder(beside: Path) -> Path | None:
     for folder in _candidates(beside):
         probe = folder / f"{uuid.uuid4().hex}.part"
         try:
