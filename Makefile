@@ -1,6 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
+# These need hardly any compiled code, and start no study.
+QUICK := tests/lines tests/generators tests/project tests/release/test_interface.py \
+	$(addprefix tests/files/test_, benchmark_files.py layouts.py spreadsheets.py task_tables.py) \
+	$(addprefix tests/stats/test_, analysis.py designed_tables.py published_results.py)
 
 .PHONY: calibration test test-quick test-all test-install docs lint lab install
 
@@ -11,7 +15,7 @@ test: .venv/installed-dev
 	$(PYTEST) -m "not slow"
 
 test-quick: .venv/installed-dev
-	$(PYTEST) -m "not slow" tests/files tests/generators tests/lines tests/project tests/stats
+	$(PYTEST) -m "not slow" $(QUICK)
 
 test-all: .venv/installed-dev
 	$(PYTEST)

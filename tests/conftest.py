@@ -1,3 +1,4 @@
+import compileall
 import json
 import os
 import signal
@@ -10,9 +11,11 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+from tests import shared_workers
 from tests.fork_server import TIMEOUT, ForkServer
 from workbench.advice import IN_A_COMMAND
 from workbench.search.first_use import always_compile
+from workbench.study.runner import supervisor
 
 matplotlib.use("agg")
 # What a test exercises must not depend on what earlier tests have compiled.
@@ -21,6 +24,21 @@ always_compile()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Where PYTHONDONTWRITEBYTECODE is set, each process would read all the source anew."""
+    if not hasattr(config, "workerinput"):
+        for package in ("workbench", "generators"):
+            compileall.compile_dir(config.rootpath / package, quiet=2)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def share_workers():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(supervisor, "_Worker", shared_workers.worker)
+        yield
+    shared_workers.close_all()
 
 
 @pytest.fixture(scope="session")
