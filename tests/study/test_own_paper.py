@@ -314,3 +314,18 @@ def test_a_trace_without_times_is_named_in_the_plot():
         "no trace by seconds for mine"
         in wb.plots.convergence({"mine": result}, by="seconds").get_title()
     )
+
+
+def test_headers_as_a_paper_spells_them(folder):
+    wb.write(wb.generate("simple", 6), "a.json")
+    Path("rows.csv").write_text("File,Best Known,Max-Workers\na.json,2,3\n")
+    Path("paper.csv").write_text("Instance,Cycle Time,Ga\na,70,3\na,80,2\n")
+    study = {
+        "instances": {"rows": "rows.csv", "cycle_time": 70},
+        "solver": {"name": "rpw"},
+        "published": [{"file": "paper.csv", "columns": ["GA"]}],
+    }
+    with pytest.warns(wb.InputWarning, match="'Max-Workers' sets no field.*max_workers"):
+        results = wb.run_study(study, "out", **QUIET)
+    assert results.table["reference"].tolist() == [2]
+    assert [list(own.objectives.values()) for own in results.published] == [[[3]]]

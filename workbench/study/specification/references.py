@@ -11,7 +11,7 @@ from workbench.files.benchmarks.datasets import graph_name
 from workbench.files.sheets.grid import cell_text, header_position, read_sheets
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
-from workbench.study.specification.rows import located
+from workbench.study.specification.rows import as_key, located
 
 _NAMING = ("instance", "graph", "file", "name")
 _VALUE = re.compile(r"(?i)reference|best.*|optim.*|bks|objective")
@@ -33,10 +33,11 @@ class References:
             if not keys:
                 raise InputError(f"needs a column that names the instances: {listing(_NAMING)}")
             column = _value_column(names, keys[0], column)
+            fields = {as_key(name): name for name in names if as_key(name) in _FIELDS}
+            fields = {key: name for key, name in fields.items() if name != column}
             numbers = {
-                name: column_numbers(rows, names.index(name), name, sheet.delimiter)
-                for name in (column, *_FIELDS)
-                if name in names
+                key: column_numbers(rows, names.index(name), name, sheet.delimiter)
+                for key, name in (fields | {column: column}).items()
             }
         #: Where the values are from, in words.
         self.source = f"the column {column} of {file.name}"
@@ -45,11 +46,11 @@ class References:
         files = [k for k in keys if names[k].lower() == "file"]
         for position, row in enumerate(rows):
             if (value := values[position]) is not None:
-                fields = {name: held[position] for name, held in numbers.items()}
+                telling = {name: held[position] for name, held in numbers.items()}
                 texts = [cell_text(row.at(k)) for k in (keys[0], *files)]
                 texts += [PurePath(text).stem for text in texts[1:]]
                 for text in set(map(_key, texts)):
-                    self._rows.setdefault(text, []).append((value, fields))
+                    self._rows.setdefault(text, []).append((value, telling))
 
     def values_for(self, name: str, origin: str, line: Mapping[str, Any]) -> list[float]:
         """Return the values listed for an instance, by its name or else by its origin."""
@@ -99,12 +100,16 @@ def file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str |
 
 def _value_column(names: list[str], key: int, chosen: str | None) -> str:
     if chosen is not None:
+        alike = [name for name in names if as_key(name) == as_key(chosen)]
+        if len(alike) == 1:
+            return alike[0]
         refuse_unknown("column", [chosen], names)
         return chosen
     others = [name for position, name in enumerate(names) if position != key and name]
     if "objective" in others:  # The results.csv of an earlier study.
         return "objective"
-    fitting = list(filter(_VALUE.fullmatch, others)) or [n for n in others if n not in _FIELDS]
+    fitting = list(filter(_VALUE.fullmatch, others))
+    fitting = fitting or [name for name in others if as_key(name) not in _FIELDS]
     fitting = fitting or others
     if not fitting:
         raise InputError("needs a column of values beside the instances' names")

@@ -1,11 +1,13 @@
 """`rows`: a table of instances, each a file or a benchmark graph with its fields."""
 
+import re
+import warnings
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.errors import InputError, listing, naming, refuse_unknown
+from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
 from workbench.files.benchmarks.scholl_rows import scholl_rows
 from workbench.files.sheets.grid import cell_text, header_position, read_sheets, refuse_overflow
 from workbench.files.sheets.text import read_bytes
@@ -100,7 +102,15 @@ def _read(path: Path, fields: Sequence[str], folder: Path) -> list[BenchmarkRow]
         position = header_position(sheets[0], _is_naming)
         header, *body = sheets[0].rows[position:]
         texts = [cell_text(cell) for cell in header.cells]
-        names = [text.lower() if _is_naming(text) else text for text in texts]
+        known = (*_NAMING, "best_known")
+        names = [as_key(text) if as_key(text) in known else text for text in texts]
+        for name in names:
+            if as_key(name) in fields and as_key(name) not in names:
+                message = (
+                    f"{path.name}: the column '{name}' sets no field of the lines; "
+                    f"if it should, name it {as_key(name)}"
+                )
+                warnings.warn(message, InputWarning, stacklevel=2)
         if not body or set(names).isdisjoint(_NAMING):
             raise InputError("needs a column 'file' or 'graph', and at least one row")
         rows = []
@@ -110,6 +120,11 @@ def _read(path: Path, fields: Sequence[str], folder: Path) -> list[BenchmarkRow]
             with naming(f"row {row.number}"):
                 rows.append(_row(cells, fields, [path.parent, folder]))
     return rows
+
+
+def as_key(header: str) -> str:
+    """Spell a column's name as a study file would: `Cycle Time` is `cycle_time`."""
+    return re.sub(r"[\s-]+", "_", header.lower())
 
 
 def _is_naming(text: str) -> bool:
