@@ -9,6 +9,7 @@ import numpy as np
 from workbench.lines import Balance, Line
 from workbench.lines.quantities import MILLION
 from workbench.problems.serial.filler import fill_each, new_filler
+from workbench.problems.serial.packing_lp import Weights
 from workbench.search.budget import Search
 from workbench.search.first_use import soonest
 from workbench.search.kernels.arcs import TASK, highest_first, positional_weights
@@ -33,6 +34,10 @@ class SerialArrays:
         #: Where times vary, a station must keep the root of its tasks' summed risks idle.
         self.risks = np.array(getattr(line, "_risks", ()), float)
         self.filler = new_filler(self.graph, self.times, self.two_ended, self.risks)
+        #: By cycle time, for all threads. None while they are computed, or if they cannot be.
+        self.lp_weights: dict[int, Weights | None] = {}
+        #: What searches have proven of `States.least_idle`, by their end and their target.
+        self.least_idle: dict[tuple[int, ...], np.ndarray] = {}
         self.give_stations(getattr(line, "stations", None) or 0)
         with search.untimed():
             self._fill_each = fill_each if decodes_many else soonest(fill_each, len(self.graph))

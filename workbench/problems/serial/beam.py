@@ -3,6 +3,9 @@
 A state is the set of tasks in the first stations, and each is remembered once a layer. Bounds and
 Jackson's dominance rule prune as in branch, bound and remember. If nothing was dropped for want
 of width or steps, the search was exhaustive, and finding no balance proves that there is none.
+
+Maximal loads and dominance only move work to earlier stations. So a search that gives up has still
+proven how much idle time the first stations must have, which bounds a search from the other end.
 """
 
 from typing import NamedTuple
@@ -18,10 +21,13 @@ from workbench.problems.serial.layers import (
     SIZE,
     STEPS,
     States,
+    close_layer,
     keep,
+    lose,
     open_layer,
 )
-from workbench.problems.serial.loads import Load, Target
+from workbench.problems.serial.loads import IDLE_ROWS, Load, Target
+from workbench.problems.serial.packing import Packing, give_credit, is_hopeless
 from workbench.search.kernels.compiled import kernel, step
 from workbench.search.kernels.permutations import copy, fill
 from workbench.search.kernels.random_numbers import uniform
@@ -44,18 +50,24 @@ class Guide(NamedTuple):
 
 
 @kernel
-def search(target: Target, guide: Guide, states: States, load: Load) -> int:
+def search(target: Target, guide: Guide, states: States, load: Load, packing: Packing) -> int:
     """Return the position of a state that holds every task, or NONE_EXISTS, or GAVE_UP."""
     counters = states.counters
     fill(counters, 0)
     fill(states.sets[0], 0)
     states.merits[0] = 0
+    fill(states.idle[0], 0)
+    for column, row in enumerate(IDLE_ROWS):
+        states.lost_idle[column] = target.stations * target.capacities[row]
+    give_credit(packing, guide.width)
     first = 0
     last = 1
     for stations_left in range(target.stations, 0, -1):
         open_layer(states, last, _room_for_layer(guide, states, last, stations_left))
         steps_left = 2 * guide.width * guide.steps_a_state
         for state in range(first, last):
+            if is_hopeless(target, packing, states.sets[state], stations_left, counters[LOSSY]):
+                continue
             # Layers with few states can afford to list all their loads.
             steps = max(guide.steps_a_state, steps_left // (1 + (last - state - 1) // 2))
             if _expand_safely(target, guide, states, load, state, stations_left, steps):
@@ -63,6 +75,7 @@ def search(target: Target, guide: Guide, states: States, load: Load) -> int:
             steps_left -= steps - counters[STEPS]
             if states.halt[0]:
                 return GAVE_UP
+        close_layer(states, target.stations + 1 - stations_left)
         first = last
         last += counters[SIZE]
         if first == last:
@@ -133,13 +146,14 @@ def _expand(
             continue
         is_candidate = is_new and not due and loads.is_viable(target, load, depth)
         if is_candidate and not (dominance and loads.is_dominated(target, load, depth)):
-            slot = _draft(guide, states, load, state, depth)
+            slot = _draft(target, guide, states, load, state, depth)
             if depth == unplaced:
                 return True
             keep(states, slot)
         if depth == 0 or counters[STEPS] <= 0 or states.halt[0]:
             counters[CUT_SHORT] = depth > 0
-            counters[LOSSY] |= counters[CUT_SHORT]
+            if counters[CUT_SHORT]:
+                lose(states, state)
             return False
         is_new = False
         depth -= 1
@@ -150,7 +164,9 @@ def _expand(
 
 
 @step
-def _draft(guide: Guide, states: States, load: Load, parent: int, depth: int) -> int:
+def _draft(
+    target: Target, guide: Guide, states: States, load: Load, parent: int, depth: int
+) -> int:
     """Write the new state just past the layer's end, and return its position."""
     slot = states.counters[FIRST] + states.counters[SIZE]
     merit = states.merits[parent] + _TIE_BREAK * uniform(states.random)
@@ -161,5 +177,8 @@ def _draft(guide: Guide, states: States, load: Load, parent: int, depth: int) ->
         merit += guide.value[task]
     states.parents[slot] = parent
     states.merits[slot] = merit
+    for column, row in enumerate(IDLE_ROWS):
+        unused = target.capacities[row] - loads.weight(target, load, depth, row)
+        states.idle[slot, column] = states.idle[parent, column] + unused
     states.counters[LOADS] += 1
     return slot

@@ -3,8 +3,9 @@
 import numpy as np
 
 from workbench.problems.serial import beam, layers
-from workbench.problems.serial.direction import Direction
+from workbench.problems.serial.direction import MOST_ROWS, Direction
 from workbench.problems.serial.loads import Target, new_load
+from workbench.problems.serial.packing import new_packing
 from workbench.search.kernels.arcs import TASK, members
 
 #: How many tasks a state may try before its list of loads is cut short.
@@ -32,6 +33,7 @@ class BeamRuns:
         self.direction = direction
         self.states = layers.new_states(len(direction.graph), memory, seed, stream)
         self.max_width = len(self.states.sets) // 8
+        self._packing = new_packing(direction.times, direction.times.shape[1] + MOST_ROWS)
         self._seed = [seed, stream]
         self._failures = 0
 
@@ -39,14 +41,18 @@ class BeamRuns:
         """Return each task's station, or `beam.NONE_EXISTS`, or `beam.GAVE_UP`."""
         if self.direction.fewest_stations(cycle) > stations:
             return beam.NONE_EXISTS
-        found = self.run(self.direction.target(cycle, stations), width)
+        target = self.direction.target(cycle, stations)
+        found = self.run(target, width)
         if found >= 0:
             return self._stations(found)
+        self.direction.learn_idle(target, self.states.least_idle)
         self._failures += 1  # Guidance weights are kept while they find balances.
         return found
 
     def run(self, target: Target, width: int) -> int:
-        return beam.search(target, self._guide(target, width), self.states, new_load(target))
+        guide = self._guide(target, width)
+        self.states.least_idle.fill(0)
+        return beam.search(target, guide, self.states, new_load(target), self._packing)
 
     def take_count(self) -> int:
         """Return the loads that the last search tried, once."""

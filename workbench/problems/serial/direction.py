@@ -1,5 +1,6 @@
 """What is known of a line from one of its ends, whichever thread asks."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -8,11 +9,14 @@ import numpy as np
 from workbench.lines import Graph
 from workbench.problems.serial.arrays import SerialArrays, stations_for
 from workbench.problems.serial.bounds import descendant_matrix, packing_weights, stations_to_end
-from workbench.problems.serial.loads import Target
+from workbench.problems.serial.loads import IDLE_ROWS, Target
+from workbench.problems.serial.packing_lp import lp_weights
 from workbench.search.kernels.arcs import arcs_of
 
 #: Above this many tasks, the bounds and the dominance rule that need all pairs are left out.
 MAX_PAIRWISE_TASKS = 1500
+#: The rows of weights beside the times never number more than this.
+MOST_ROWS = 8
 
 
 class Bounds(NamedTuple):
@@ -34,12 +38,14 @@ class Direction:
         self.times = serial.times
         #: The work that depends on each task.
         self.tails = serial.heads if backwards else serial.tails
-        self.bounds = lru_cache(maxsize=64)(self._bounds)
+        self._remembered_bounds = lru_cache(maxsize=64)(self._bounds)
         self._arcs = arcs_of(self.graph)
         self._back_arcs = arcs_of(self.graph.reversed) if serial.two_ended else self._arcs
 
     def target(self, cycle: int, stations: int) -> Target:
         bounds = self.bounds(cycle)
+        other_end = _idle_key(not self.backwards, bounds.capacities, stations)
+        unknown = np.zeros((stations + 1, len(IDLE_ROWS)), np.int64)
         return Target(
             arcs=self._arcs,
             backwards=self._back_arcs,
@@ -50,8 +56,26 @@ class Direction:
             capacities=bounds.capacities,
             stations_to_end=bounds.stations_to_end,
             dominates=self._dominates,
+            idle_at_end=self.serial.least_idle.get(other_end, unknown),
             risks=self.serial.risks,
         )
+
+    def bounds(self, cycle: int) -> Bounds:
+        return self._remembered_bounds(cycle, self.serial.lp_weights.get(cycle) is not None)
+
+    def solve_packing_lp(self, cycle: int, has_time: Callable[[], object]) -> None:
+        """Strengthen the bounds of all directions at this cycle time, unless that was tried."""
+        known = self.serial.lp_weights
+        if cycle not in known:
+            known[cycle] = None
+            times = self._bounding_times(cycle)
+            known[cycle] = lp_weights(times[:, times.sum(axis=0).argmax()], cycle, has_time)
+
+    def learn_idle(self, target: Target, least_idle: np.ndarray) -> None:
+        """Record what a search has proven of the idle time in the first stations from this end."""
+        key = _idle_key(self.backwards, target.capacities, target.stations)
+        proven = np.maximum.accumulate(least_idle[: target.stations + 1])
+        self.serial.least_idle[key] = np.maximum(proven, self.serial.least_idle.get(key, 0))
 
     def fewest_stations(self, cycle: int) -> int:
         return self.bounds(cycle).fewest_stations
@@ -76,14 +100,21 @@ class Direction:
         is_earlier = ~np.tri(len(covers), dtype=bool)
         return np.ascontiguousarray(covers & (~covers.T | is_earlier))
 
-    def _bounds(self, cycle: int) -> Bounds:
+    def _bounds(self, cycle: int, has_lp: bool) -> Bounds:
         times = self._bounding_times(cycle)
         weights, capacities = packing_weights(times, cycle)
         if times is not self.times:
             weights = np.hstack([self.times, weights])
             capacities = np.append(cycle, capacities)
-        by_packing = int((-(-weights.sum(axis=0) // capacities)).max())
         to_end, by_precedence = self._precedence_bounds(times, cycle)
+        if has_lp and (lp := self.serial.lp_weights[cycle]):
+            weights = np.column_stack([weights, lp.weights])
+            capacities = np.append(capacities, lp.capacity)
+            if len(self.graph) <= MAX_PAIRWISE_TASKS:
+                by_weight = self._precedence_bounds(lp.weights[:, None], lp.capacity)
+                to_end = np.maximum(to_end, by_weight[0])
+                by_precedence = max(by_precedence, by_weight[1])
+        by_packing = int((-(-weights.sum(axis=0) // capacities)).max())
         return Bounds(weights, capacities, to_end, max(by_packing, by_precedence))
 
     def _bounding_times(self, cycle: int) -> np.ndarray:
@@ -95,6 +126,11 @@ class Direction:
         if len(self.graph) > MAX_PAIRWISE_TASKS:
             return stations_for(self.tails, cycle), 1
         return stations_to_end(self.graph, self._follows, times, cycle)
+
+
+def _idle_key(backwards: bool, capacities: np.ndarray, stations: int) -> tuple[int, ...]:
+    """The capacities hold the cycle time, and change when the LP adds its row."""
+    return backwards, stations, *capacities.tolist()
 
 
 def has_all_successors(graph: Graph, follows: np.ndarray) -> np.ndarray:

@@ -20,6 +20,13 @@ _MEMORY = 1000 * 2**20
 _WIDTH_GROWTH = 1.6
 #: A wider search tries again this many cycle times below the best, one of which is often enough.
 _CYCLES_RETRIED = 4
+_SHARE_FOR_THE_BOUND = 0.2
+#: Most lines are settled by narrow searches, sooner than the packing LP could be solved.
+_WIDTH_BEFORE_THE_LP = 15
+_LP_SHARE = 0.25
+#: If most of the work comes in more tasks a station, it packs without waste, and no LP can help.
+_MOST_TASKS_A_STATION = 3.5
+_MOST_OF_THE_WORK = 0.9
 
 
 def run_beams(directions: Sequence[Direction], incumbent: Incumbent[np.ndarray]) -> None:
@@ -53,9 +60,9 @@ def _save_stations(
     """Type 1: ask for one station fewer than the best balance has."""
     serial = runs.direction.serial
     cycle = serial.line.cycle_ticks
-    incumbent.prove(runs.direction.fewest_stations(cycle))
     width = 1.0
     while incumbent.remaining:
+        incumbent.prove(runs.direction.fewest_stations(cycle))
         stations = int(incumbent.cost) - 1
         found = _find(runs, incumbent, cycle, stations, width)
         if isinstance(found, np.ndarray):
@@ -64,7 +71,23 @@ def _save_stations(
         elif found == beam.NONE_EXISTS:
             incumbent.prove(stations + 1)
         elif stations == incumbent.cost - 1:
+            _raise_bound(runs, incumbent, cycle, _SHARE_FOR_THE_BOUND * width)
             width = min(width * _WIDTH_GROWTH, runs.max_width)
+
+
+def _raise_bound(
+    runs: BeamRuns, incumbent: Incumbent[np.ndarray], cycle: int, width: float
+) -> None:
+    """Ask for as few stations as the bound allows, which is far easier to refute."""
+    while incumbent.remaining and width >= 1 and incumbent.bound < incumbent.cost - 1:
+        stations = int(incumbent.bound)
+        found = _find(runs, incumbent, cycle, stations, width)
+        if isinstance(found, np.ndarray):
+            incumbent.offer(runs.direction.serial.cost(found), found)
+        elif found == beam.NONE_EXISTS:
+            incumbent.prove(stations + 1)
+        else:
+            return
 
 
 def _shorten_cycle(runs: BeamRuns, incumbent: Incumbent[np.ndarray]) -> None:
@@ -94,4 +117,14 @@ def _find(
     runs.states.halt[0] = 0
     found = runs.find(cycle, stations, int(width))
     incumbent.count(runs.take_count())
+    has_given_up = not isinstance(found, np.ndarray) and found == beam.GAVE_UP
+    if has_given_up and width >= _WIDTH_BEFORE_THE_LP and _has_short_loads(runs, stations):
+        left_after_it = (1 - _LP_SHARE) * incumbent.remaining
+        runs.direction.solve_packing_lp(cycle, lambda: incumbent.remaining > left_after_it)
     return found
+
+
+def _has_short_loads(runs: BeamRuns, stations: int) -> bool:
+    work = np.cumsum(np.sort(runs.direction.times.sum(axis=1))[::-1])
+    long_tasks = np.searchsorted(work, _MOST_OF_THE_WORK * work[-1])
+    return bool(long_tasks <= _MOST_TASKS_A_STATION * stations)

@@ -4,23 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.problems.serial.loads import IDLE_ROWS
 from workbench.search.kernels.compiled import step
 from workbench.search.kernels.permutations import copy, fill, same
 from workbench.search.kernels.random_numbers import below, new_state
 
 FIRST, SIZE, ROOM, SLOTS, LOSSY, STEPS, CUT_SHORT, LOADS = range(8)
 _HASH_FACTOR = 0x2545F4914F6CDD1D
-_BYTES_BESIDE_A_SET = 20
+_BYTES_BESIDE_A_SET = 36
 _FEWEST_STATES_A_TASK = 16
 _MEDIAN_SAMPLE = 31
 
 
 class States(NamedTuple):
-    """Every layer's states, one after another. `counters` describe the layer being made."""
+    """Every layer's states, one after another. `counters` describe the layer being made.
+
+    `idle` is what a state's stations leave unused in each of the `IDLE_ROWS`. `lost_idle` is the
+    least of any state that was dropped. No balance has less than `least_idle[k]` in k stations.
+    """
 
     sets: np.ndarray
     parents: np.ndarray
     merits: np.ndarray
+    idle: np.ndarray
+    lost_idle: np.ndarray
+    least_idle: np.ndarray
     table: np.ndarray
     counters: np.ndarray
     threshold: np.ndarray
@@ -37,6 +45,9 @@ def new_states(tasks: int, memory: int, seed: int, stream: int) -> States:
         sets=np.empty((count, words), np.int64),
         parents=np.empty(count, np.uint32),
         merits=np.empty(count),
+        idle=np.empty((count, len(IDLE_ROWS)), np.int64),
+        lost_idle=np.zeros(len(IDLE_ROWS), np.int64),
+        least_idle=np.zeros((tasks + 1, len(IDLE_ROWS)), np.int64),
         table=np.empty(2 * count + 32, np.uint32),
         counters=np.zeros(LOADS + 1, np.int64),
         threshold=np.zeros(1),
@@ -60,17 +71,41 @@ def open_layer(states: States, first: int, room: int) -> None:
 @step
 def keep(states: States, slot: int) -> None:
     counters = states.counters
-    if states.merits[slot] < states.threshold[0] or not _remember(states, slot):
+    if states.merits[slot] < states.threshold[0]:
+        lose(states, slot)
+        return
+    if not _remember(states, slot):
         return
     counters[SIZE] += 1
     if counters[SIZE] == counters[ROOM]:
-        counters[LOSSY] = 1
         states.threshold[0] = _median_merit(states)
     elif 2 * counters[SIZE] > counters[SLOTS]:
         counters[SLOTS] *= 4
     else:
         return
     _rebuild(states)
+
+
+@step
+def lose(states: States, slot: int) -> None:
+    """Note that a state, or some of what follows it, is not searched."""
+    states.counters[LOSSY] = 1
+    _lower(states.lost_idle, states.idle[slot])
+
+
+@step
+def close_layer(states: States, stations: int) -> None:
+    """Idle time only grows from station to station, so the states that were lost count too."""
+    counters = states.counters
+    copy(states.lost_idle, states.least_idle[stations])
+    for slot in range(counters[FIRST], counters[FIRST] + counters[SIZE]):
+        _lower(states.least_idle[stations], states.idle[slot])
+
+
+@step
+def _lower(least: np.ndarray, idle: np.ndarray) -> None:
+    for column in range(len(IDLE_ROWS)):
+        least[column] = min(least[column], idle[column])
 
 
 @step
@@ -117,6 +152,9 @@ def _rebuild(states: States) -> None:
             copy(states.sets[slot], states.sets[kept])
             states.parents[kept] = states.parents[slot]
             states.merits[kept] = states.merits[slot]
+            copy(states.idle[slot], states.idle[kept])
             _remember(states, kept)
             kept += 1
+        else:
+            lose(states, slot)
     counters[SIZE] = kept - counters[FIRST]

@@ -9,6 +9,8 @@ from workbench.search.kernels.compiled import step
 from workbench.search.kernels.permutations import copy, fill
 
 _NO_TASK = -1
+#: Idle time is followed in these rows of the weights: the times, and the LP's if it was solved.
+IDLE_ROWS = (0, -1)
 
 
 class Target(NamedTuple):
@@ -28,6 +30,8 @@ class Target(NamedTuple):
     capacities: np.ndarray
     stations_to_end: np.ndarray
     dominates: np.ndarray
+    #: The last k stations leave at least `idle_at_end[k]` unused, in each of the `IDLE_ROWS`.
+    idle_at_end: np.ndarray
     #: Those of `SerialArrays`; empty where times are fixed.
     risks: np.ndarray
 
@@ -83,6 +87,9 @@ def begin(
     copy(target.capacities[: target.models], load.room)
     for row in range(len(load.excess)):
         load.excess[row] = -(stations_left - 1) * target.capacities[row]
+    # With only one row of weights, both columns stand for it.
+    for column in range(min(len(IDLE_ROWS), len(load.excess))):
+        load.excess[IDLE_ROWS[column]] += target.idle_at_end[stations_left - 1, column]
     unplaced = 0
     due = 0
     for task in range(len(load.waiting)):
@@ -157,12 +164,17 @@ def is_viable(target: Target, load: Load, depth: int) -> bool:
         if not load.chosen[task] and _fits(target, load, task, _NO_TASK):
             return False
     for row in range(target.models, len(load.excess)):
-        weight = 0
-        for pick in load.picks[:depth]:
-            weight += target.weights[load.ready[pick], row]
-        if weight < load.excess[row]:
+        if weight(target, load, depth, row) < load.excess[row]:
             return False
     return True
+
+
+@step
+def weight(target: Target, load: Load, depth: int, row: int) -> int:
+    total = 0
+    for pick in load.picks[:depth]:
+        total += target.weights[load.ready[pick], row]
+    return total
 
 
 @step
