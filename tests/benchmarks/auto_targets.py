@@ -1,6 +1,7 @@
 """`auto` at 10 s a line on all cores, against reference values. Name sets to run only those.
 
-The sets `scholl-1`, `scholl-2`, `u-lines` and `otto` read their references from WORKBENCH_DATA.
+The sets `scholl-1`, `scholl-2` and `u-lines` read their references from WORKBENCH_DATA, and
+`scholl-2` gets a minute a line.
 `multi-manned-large` also writes its runs to the file that RUNS_FILE names.
 """
 
@@ -91,7 +92,8 @@ def scholl_1():
 
 def scholl_2():
     rows, lines = read_rows(DATA / "scholl_salbp2_optima.csv", "simple", "stations")
-    solve_all(lines, rows["cycle_time"])
+    table = solve_all(lines, rows["cycle_time"], seconds=60).join(rows.add_prefix("listed "))
+    print(table.query("gap != 0 or not proven").to_string(index=False))
 
 
 def u_lines():
@@ -99,12 +101,6 @@ def u_lines():
     table = solve_all(lines, rows["stations"]).join(rows.add_prefix("listed "))
     odd = "gap != 0 or not proven or objective < `listed bound`"
     print(table.query(odd).to_string(index=False))
-
-
-def otto():
-    rows = pd.read_csv(DATA / "otto_reference.csv")
-    table = solve_all([wb.read(Path(name).stem) for name in rows["file"]], rows["stations"])
-    print(table.assign(file=rows["file"]).query("gap != 0 or not proven").to_string(index=False))
 
 
 def skilled():
@@ -131,7 +127,6 @@ SETS = {
         scholl_1,
         scholl_2,
         u_lines,
-        otto,
         skilled,
         skilled_32,
         mixed_model,

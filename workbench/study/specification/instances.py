@@ -104,7 +104,8 @@ def _references(group: dict[str, Any], sources: list[Source], folder: Path) -> R
         if isinstance(column, str) and not Path(column).suffix:
             refuse_unknown("reference of these rows:", [column], _VALUES & sources[0].cells.keys())
             rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
-            return RowValues(rows, f"the {column.replace('_', ' ')} values of {group['rows']}")
+            benchmark = group.get("rows", "otto")
+            return RowValues(rows, f"the {column.replace('_', ' ')} values of {benchmark}")
     return None if column is None else References(*file_and_column(group, folder))
 
 

@@ -50,6 +50,12 @@ def read_rows(name: str, folder: Path, fields: Sequence[str]) -> list[BenchmarkR
     return _read(_by_name() / f"{name}.csv", ["problem", *line_fields()], folder)
 
 
+def otto_values() -> dict[str, str]:
+    """Return the stations of the best balance that we have found, for each of Otto's instances."""
+    rows = _read(_by_name() / "otto.csv", [], _by_name())
+    return {row.graph: row.cells["best_known"] for row in rows}
+
+
 def _by_name() -> Path:
     return shipped("studies") / "rows"
 

@@ -10,7 +10,7 @@ from workbench.errors import InputError, listing, refuse_unknown
 from workbench.files.benchmarks.datasets import find_graph, graph_name, installed, set_members
 from workbench.lines import Line, line_to_data
 from workbench.problems import line_fields, problem_named
-from workbench.study.specification.rows import factor_columns, is_named, read_rows
+from workbench.study.specification.rows import factor_columns, is_named, otto_values, read_rows
 from workbench.study.specification.study_file import Specification
 
 SOURCES = ("files", "graphs", "set", "rows", "lines", "stored")
@@ -50,7 +50,11 @@ def sources_of(group: dict[str, Any], study: Specification) -> list[Source]:
     available = installed()
     if kind == "set":
         names = [graph for name in names for graph in set_members(name, available)]
-    return [Source(graph, find_graph(graph, available)) for graph in names]
+    sources = [Source(graph, find_graph(graph, available)) for graph in names]
+    if kind == "set" and "otto" in _as_list(group[kind]):
+        known = otto_values()
+        return [own._replace(cells={"best_known": known.get(own.origin, "")}) for own in sources]
+    return sources
 
 
 def _as_list(value: Any) -> list[Any]:
