@@ -1,7 +1,7 @@
 """The bounds from bin packing and from idle time, each against exhaustive search."""
 
 from functools import cache
-from itertools import count
+from itertools import compress, count
 from math import ceil, inf
 
 import numpy as np
@@ -14,6 +14,7 @@ from workbench.problems.serial.arrays import SerialArrays
 from workbench.problems.serial.beam_runs import BeamRuns
 from workbench.problems.serial.direction import Direction
 from workbench.problems.serial.loads import IDLE_ROWS
+from workbench.problems.stochastic.exact import _WithMargins
 from workbench.problems.u_line.arrays import UArrays
 from workbench.problems.u_line.exact import _Inwards
 from workbench.search.budget import Search
@@ -27,8 +28,11 @@ def loads_within(times, cycle):
     return [bits for bits, total in enumerate(sums) if total <= cycle]
 
 
-def fewest_bins(times, cycle):
+def fewest_bins(times, cycle, risks=None):
     loads = loads_within(times, cycle)
+    if risks is not None:
+        members = np.array(loads)[:, None] >> np.arange(len(times)) & 1
+        loads = list(compress(loads, (cycle - members @ times) ** 2 >= members @ risks))
 
     @cache
     def needed(left):
@@ -91,7 +95,7 @@ def test_bin_completion_refutes_one_station_too_few_and_never_enough():
         target = target._replace(capacities=target.capacities[:1])
         placed = np.array([seed % 8])
         fewest = fewest_bins([t for k, t in enumerate(times) if t and not seed % 8 >> k & 1], cycle)
-        state = packing.new_packing(serial.times, 1)
+        state = packing.new_packing(serial)
         packing.give_credit(state, 1000)
         assert not packing.is_hopeless(target, state, placed, fewest, 0)
         refuted += packing.is_hopeless(target, state, placed, fewest - 1, 0)
@@ -164,6 +168,20 @@ def test_with_all_bounds_the_beam_finds_each_optimum_and_refutes_one_less(kind):
         for runs in ends:
             assert serial.cost(runs.find(line.cycle_ticks, best, 1000)) == best
             assert runs.find(line.cycle_ticks, best - 1, 1000) == beam.NONE_EXISTS
+
+
+def test_the_beam_finds_each_optimum_where_tasks_differ_only_in_variance():
+    for seed in range(120):
+        random = np.random.default_rng(seed)
+        drawn = zip(
+            random.choice([20, 30, 40, 50], 9), random.choice([0, 0, 12, 28], 9), strict=True
+        )
+        tasks = [{"id": k, "time": int(time), "sd": int(sd)} for k, (time, sd) in enumerate(drawn)]
+        line = wb.read({"tasks": tasks}, "stochastic", cycle_time=100)
+        serial = SerialArrays(line, Search("auto"))
+        best = fewest_bins(serial.times[:, 0], line.cycle_ticks, serial.risks)
+        runs = BeamRuns(_WithMargins(serial, False), 2**20, seed, 0)
+        assert serial.cost(runs.find(line.cycle_ticks, best, 1000)) == best
 
 
 @pytest.mark.parametrize(("graph", "stations", "cycle"), [("ARC83", 8, 9554), ("WEE-MAG", 18, 87)])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.problems.serial import beam, layers
-from workbench.problems.serial.direction import MOST_ROWS, Direction
+from workbench.problems.serial.direction import Direction
 from workbench.problems.serial.loads import Target, new_load
 from workbench.problems.serial.packing import new_packing
 from workbench.search.kernels.arcs import TASK, members
@@ -33,24 +33,28 @@ class BeamRuns:
         self.direction = direction
         self.states = layers.new_states(len(direction.graph), memory, seed, stream)
         self.max_width = len(self.states.sets) // 8
-        self._packing = new_packing(direction.times, direction.times.shape[1] + MOST_ROWS)
+        self._packing = new_packing(direction.serial)
         self._seed = [seed, stream]
         self._failures = 0
 
-    def find(self, cycle: int, stations: int, width: int) -> np.ndarray | int:
-        """Return each task's station, or `beam.NONE_EXISTS`, or `beam.GAVE_UP`."""
+    def find(self, cycle: int, stations: int, width: int, patience: int = 1) -> np.ndarray | int:
+        """Return each task's station, or `beam.NONE_EXISTS`, or `beam.GAVE_UP`.
+
+        With more `patience`, fewer states are kept, and each tries that many times more loads.
+        """
         if self.direction.fewest_stations(cycle) > stations:
             return beam.NONE_EXISTS
         target = self.direction.target(cycle, stations)
-        found = self.run(target, width)
+        found = self.run(target, width, patience)
         if found >= 0:
             return self._stations(found)
         self.direction.learn_idle(target, self.states.least_idle)
         self._failures += 1  # Guidance weights are kept while they find balances.
         return found
 
-    def run(self, target: Target, width: int) -> int:
-        guide = self._guide(target, width)
+    def run(self, target: Target, width: int, patience: int = 1) -> int:
+        guide = self._guide(target, max(1, width // patience))
+        guide = guide._replace(steps_a_state=patience * guide.steps_a_state)
         self.states.least_idle.fill(0)
         return beam.search(target, guide, self.states, new_load(target), self._packing)
 

@@ -7,7 +7,7 @@ from workbench.search.kernels.arcs import members
 
 _ROUNDINGS = np.arange(1, 21)
 _THRESHOLDS = 24
-_KEPT_ROWS = 4
+KEPT_ROWS = 4
 
 
 def packing_weights(times: np.ndarray, cycle: int) -> tuple[np.ndarray, np.ndarray]:
@@ -34,7 +34,7 @@ def packing_weights(times: np.ndarray, cycle: int) -> tuple[np.ndarray, np.ndarr
     weights = np.vstack(rows)
     limits = np.concatenate(capacities)
     needed = weights.sum(axis=1) / limits
-    distinct = np.unique(needed, return_index=True)[1][::-1][:_KEPT_ROWS]
+    distinct = np.unique(needed, return_index=True)[1][::-1][:KEPT_ROWS]
     kept = distinct[needed[distinct] > 0.9 * times.sum(axis=0).max() / cycle]
     return np.vstack([times.T, weights[kept]]).T.copy(), np.append(
         [cycle] * times.shape[1], limits[kept]

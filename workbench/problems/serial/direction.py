@@ -15,8 +15,8 @@ from workbench.search.kernels.arcs import arcs_of
 
 #: Above this many tasks, the bounds and the dominance rule that need all pairs are left out.
 MAX_PAIRWISE_TASKS = 1500
-#: The rows of weights beside the times never number more than this.
-MOST_ROWS = 8
+#: An LP that only gave the times back is not solved again for a cycle time this close.
+_NEARLY_THE_SAME = 0.01
 
 
 class Bounds(NamedTuple):
@@ -66,7 +66,11 @@ class Direction:
     def solve_packing_lp(self, cycle: int, has_time: Callable[[], object]) -> None:
         """Strengthen the bounds of all directions at this cycle time, unless that was tried."""
         known = self.serial.lp_weights
-        if cycle not in known:
+        was_no_help = any(
+            lp and lp.capacity == other and abs(other - cycle) < _NEARLY_THE_SAME * cycle
+            for other, lp in list(known.items())
+        )
+        if cycle not in known and not was_no_help:
             known[cycle] = None
             times = self._bounding_times(cycle)
             known[cycle] = lp_weights(times[:, times.sum(axis=0).argmax()], cycle, has_time)

@@ -4,6 +4,7 @@ Each search that fails is followed by a wider one. If a search drops no state an
 balance, it has proven that there is none.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -20,6 +21,10 @@ _MEMORY = 1000 * 2**20
 _WIDTH_GROWTH = 1.6
 #: A wider search tries again this many cycle times below the best, one of which is often enough.
 _CYCLES_RETRIED = 4
+#: Those tries take turns at longer lists of loads, in which short tasks can fill a station exactly.
+_PATIENCES = (1, 4, 16)
+_WIDTH_BEFORE_PATIENCE = 30
+#: Of the width, a search that only tries to raise the bound gets this share.
 _SHARE_FOR_THE_BOUND = 0.2
 #: Most lines are settled by narrow searches, sooner than the packing LP could be solved.
 _WIDTH_BEFORE_THE_LP = 15
@@ -95,11 +100,13 @@ def _shorten_cycle(runs: BeamRuns, incumbent: Incumbent[np.ndarray]) -> None:
     serial = runs.direction.serial
     width = 1.0
     gave_up_on = 0
+    patiences = itertools.cycle(_PATIENCES)
     while incumbent.remaining:
         longest = int(incumbent.cost) - 1
         shortest = max(gave_up_on + 1, int(incumbent.bound))
         cycle = min((shortest + longest) // 2, longest)
-        found = _find(runs, incumbent, cycle, serial.stations, width)
+        patience = 1 if cycle == longest or width < _WIDTH_BEFORE_PATIENCE else next(patiences)
+        found = _find(runs, incumbent, cycle, serial.stations, width, patience)
         if isinstance(found, np.ndarray):
             incumbent.offer(serial.cost(found), found)
         elif found == beam.NONE_EXISTS:
@@ -112,10 +119,15 @@ def _shorten_cycle(runs: BeamRuns, incumbent: Incumbent[np.ndarray]) -> None:
 
 
 def _find(
-    runs: BeamRuns, incumbent: Incumbent[np.ndarray], cycle: int, stations: int, width: float
+    runs: BeamRuns,
+    incumbent: Incumbent[np.ndarray],
+    cycle: int,
+    stations: int,
+    width: float,
+    patience: int = 1,
 ) -> np.ndarray | int:
     runs.states.halt[0] = 0
-    found = runs.find(cycle, stations, int(width))
+    found = runs.find(cycle, stations, int(width), patience)
     incumbent.count(runs.take_count())
     has_given_up = not isinstance(found, np.ndarray) and found == beam.GAVE_UP
     if has_given_up and width >= _WIDTH_BEFORE_THE_LP and _has_short_loads(runs, stations):

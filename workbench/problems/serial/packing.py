@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.problems.serial.arrays import SerialArrays
+from workbench.problems.serial.bounds import KEPT_ROWS
 from workbench.problems.serial.loads import Target
 from workbench.search.kernels.compiled import step
 
@@ -22,6 +24,8 @@ _FIRST_CREDIT_A_WIDTH = 100
 _MOST_CREDIT = 200_000
 #: A step looks at all tasks, and long lines are beyond a proof by this search anyway.
 _MOST_TASKS = 300
+#: The times, their dual feasible functions, and the LP's weights.
+_MOST_ROWS = 1 + KEPT_ROWS + 1
 
 
 class Packing(NamedTuple):
@@ -40,13 +44,14 @@ class Packing(NamedTuple):
     counters: np.ndarray
 
 
-def new_packing(times: np.ndarray, most_rows: int) -> Packing:
-    """`times` has a column for each model. With several, nothing is packed."""
-    tasks = len(times)
+def new_packing(serial: SerialArrays) -> Packing:
+    """Nothing is packed unless a task's one time says all about it, as the dominance rule needs."""
+    times = serial.times
+    tasks, models = times.shape
     order = np.argsort(-times[:, 0], kind="stable")
-    is_used = times.shape[1] == 1 and tasks <= _MOST_TASKS
+    is_used = models == 1 and not len(serial.risks) and tasks <= _MOST_TASKS
     timed = order[times[order, 0] > 0] if is_used else order[:0]
-    lengths = [*[tasks] * 6, most_rows, 2]
+    lengths = [*[tasks] * 6, _MOST_ROWS, 2]
     return Packing(timed, *(np.zeros(length, np.int64) for length in lengths))
 
 
