@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from workbench import reports
 
 ROWS = Path(__file__).parents[2] / "studies" / "rows"
 CHECK = runpy.run_path(str(ROWS / "check_otto.py"))
@@ -68,7 +69,7 @@ def test_our_table_agrees_with_the_public_one_and_keeps_each_better_balance(data
 
 
 def test_the_set_brings_its_reference_unless_the_lines_are_changed(data, tmp_path, monkeypatch):
-    for path in sorted((data / "otto").glob("*n=20_*"))[:3]:
+    for path in sorted((data / "otto").glob("*20_*"))[:3]:
         shutil.copy(path, tmp_path)
     monkeypatch.setenv("WORKBENCH_DATA", str(tmp_path))
     study = {"instances": {"set": "otto"}, "solver": {"name": "shortest-time"}}
@@ -76,5 +77,9 @@ def test_the_set_brings_its_reference_unless_the_lines_are_changed(data, tmp_pat
     optima = [wb.solve(line, "cpsat").objective for line in results.lines.values()]
     assert results.table["reference"].tolist() == optima
     assert results.reference_source == "the best known values of otto"
+    reports.FactorialReport("", "", str(tmp_path / "out"), 0, False).answer()
+    summary = (tmp_path / "out" / "summary.txt").read_text(encoding="utf-8")
+    proven = sum(results.result(row).status == "optimal" for row in range(3))
+    assert f"proven optimal: {proven} of 3" in summary
     changed = wb.run_study(study, tmp_path / "out", "instances.cycle_time=2000", report=False)
     assert changed.reference_source.startswith("the best balance that this study found")

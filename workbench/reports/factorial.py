@@ -137,7 +137,8 @@ class FactorialReport(StudyReport):
     def _findings(self) -> list[str]:
         verdicts = self.verdicts
         if not verdicts.first_choice:
-            return [f"There is nothing to recommend: {self._why_nothing_varies()}."]
+            nothing = f"There is nothing to recommend: {self._why_nothing_varies()}."
+            return [*self._of_the_only_setting(), nothing]
         if not self.factors:
             shown = ["No other setting has any result, so no effect is tested."]
         elif verdicts.across is None:
@@ -146,6 +147,16 @@ class FactorialReport(StudyReport):
             shown = [effects.what_is_shown(verdicts.across, self.factors)]
             shown += effects.what_is_consistent(verdicts.across)
         return [*self.recommended(), *shown, *self.confirmed()]
+
+    def _of_the_only_setting(self) -> list[str]:
+        table = self.results.table
+        if len(self.results.setting_levels) > 1 or "rpd" not in table or not table["rpd"].count():
+            return []
+        proven = (table["status"] == "optimal").sum()
+        return [
+            f"Runs that are proven optimal: {proven:,} of {len(table):,}. "
+            f"The mean RPD is {table['rpd'].mean():.2f}%."
+        ]
 
     def _why_nothing_varies(self) -> str:
         return "no solver setting varies" if self.verdicts.across else self.verdicts.obstacle
