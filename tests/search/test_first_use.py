@@ -24,8 +24,7 @@ def cold(tmp_path):
 
 
 def entries(tmp_path):
-    files = (path for path in (tmp_path / "kernels").rglob("*") if path.is_file())
-    return [path for path in files if path.suffix != ".lock"]
+    return list((tmp_path / "kernels").rglob("*.kernel"))
 
 
 def solve_all(pairs, cold):
