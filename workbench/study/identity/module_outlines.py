@@ -6,16 +6,15 @@ kept on disk. An outline names the source that it was made from, and so is never
 
 import ast
 import json
-import os
 import re
 import sys
-import uuid
 from contextlib import suppress
 from functools import cache, lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
+from workbench.disk import replace_file
 from workbench.search.kernels.cache_folder import writable_folder
 from workbench.study import syntax
 
@@ -48,7 +47,8 @@ def _outline(path: Path, module: str, source: bytes) -> Outline:
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     outline = _parsed(syntax.parse(path, source), package)
     if entry:
-        _store(entry, json.dumps([stamp, *outline]))
+        with suppress(OSError):  # That only costs time.
+            replace_file(entry, json.dumps([stamp, *outline]))
     return outline
 
 
@@ -56,16 +56,6 @@ def _outline(path: Path, module: str, source: bytes) -> Outline:
 def _reader_stamp() -> bytes:
     sources = [Path(file).read_bytes() for file in (__file__, syntax.__file__)]
     return sha256(b"".join([sys.version.encode(), *sources])).digest()
-
-
-def _store(entry: Path, text: str) -> None:
-    draft = entry.with_name(f"{uuid.uuid4().hex}.part")
-    with suppress(OSError):  # That only costs time.
-        try:
-            draft.write_text(text, "ascii")
-            os.replace(draft, entry)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _parsed(tree: ast.Module, package: str) -> Outline:

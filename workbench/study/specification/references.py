@@ -33,8 +33,8 @@ class References:
             if not keys:
                 raise InputError(f"needs a column that names the instances: {listing(_NAMING)}")
             column = _value_column(names, keys[0], column)
-            fields = {as_key(name): name for name in names if as_key(name) in _FIELDS}
-            fields = {key: name for key, name in fields.items() if name != column}
+            others = (name for name in names if name != column)
+            fields = {as_key(name): name for name in others if as_key(name) in _FIELDS}
             numbers = {
                 key: column_numbers(rows, names.index(name), name, sheet.delimiter)
                 for key, name in (fields | {column: column}).items()
