@@ -94,6 +94,8 @@ def test_help_imports_nothing_heavy():
 def test_list(cli):
     listed = cli("list", "--json")
     assert all({"auto", "ga"} <= set(solvers) for solvers in listed["problems"].values())
+    without_cpsat = [name for name, solvers in listed["problems"].items() if "cpsat" not in solvers]
+    assert without_cpsat == ["stochastic"]
     assert "ga-calibration" in cli("list").stdout
 
 

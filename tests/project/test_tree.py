@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 from tests.project.clean_install import lowest_versions
@@ -91,6 +92,12 @@ def test_every_imported_library_is_declared_with_a_lowest_version():
     for package in used - set(sys.stdlib_module_names) - {"workbench", "generators"}:
         assert declared & set(map(canonicalize_name, providers[package])), package
     assert "nbconvert==7.16.5" in lowest_versions()  # Earlier ones crash on export.
+
+
+def test_a_python_without_a_wheel_of_or_tools_is_refused():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    allowed = SpecifierSet(project["requires-python"])
+    assert list(allowed.filter(["3.11", "3.14", "3.15"])) == ["3.11", "3.14"]
 
 
 def test_intel_macs_get_a_numba_that_has_wheels_for_them():
