@@ -87,14 +87,22 @@ def test_cpsat_proves_nothing_above_a_line_that_is_found_while_its_model_is_buil
     assert incumbent.proven == incumbent.score == 3
 
 
+def line_of_triplets(kind, stations):
+    """The times come in threes that fill a station exactly, which is very hard to pack."""
+    rng = np.random.default_rng(0)
+    first, second = rng.integers(2600, 3700, (2, stations))
+    times = rng.permutation(np.concatenate([first, second, 10_000 - first - second]))
+    sparse = wb.generate(kind, 3 * stations, 0.01, 1)
+    return type(sparse)(graph=sparse.graph, times=tuple(times.tolist()), cycle_time=10_000)
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_ctrl_c_returns_the_best_line_so_far(problem):
-    line = wb.generate(
-        problem, 300, 0.3, 1, **({"cycle_time": 41} if problem == "mixed-model" else {})
-    )
+    options = {"cycle_time": 41} if problem == "mixed-model" else {}
+    line = wb.generate(problem, 300, 0.3, 1, **options)
     if problem in ("simple", "u-line"):
-        times = np.random.default_rng(0).integers(250, 700, 300)
-        line = type(line)(graph=line.graph, times=tuple(times.tolist()), cycle_time=1000)
+        # Generated lines of these two are proven optimal before the signal comes.
+        line = line_of_triplets(problem, 333)
     wb.solve(line, seconds=0.3)
     timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
