@@ -10,9 +10,9 @@ import pytest
 
 import workbench as wb
 from tests.problems.exhaustive import tiny_line
-from workbench.problems.multi_manned.papers.simd_decoder import UNPLACED, lane_line
+from workbench.problems.multi_manned.papers.simd_decoder import LIMIT, lane_line
 
-TOP = UNPLACED - 1
+TOP = LIMIT - 1
 
 
 def assert_same_costs(line, count=70):

@@ -25,10 +25,10 @@ def fill(target: np.ndarray, value: float) -> None:
 
 @step
 def same(first: np.ndarray, second: np.ndarray) -> bool:
-    differences = 0
+    differs = False
     for position in range(len(first)):
-        differences |= first[position] ^ second[position]
-    return differences == 0
+        differs |= first[position] != second[position]
+    return not differs
 
 
 @step
@@ -150,17 +150,18 @@ def similar_order_crossover(
     copy(mother, child)
     fill(wanted, 0)
     count = np.uint64(0)
-    previous = cut > 0 and mother[cut - 1] == father[cut - 1]
-    shared = mother[cut] == father[cut]
+    # Three bits say whether the parents agree before, at and after a position. For each of the
+    # eight cases, one bit of this number says whether the child has a gap there.
+    gap_cases = 0b00110111 if blocks_only else 0b00110011
+    agree = 2 * (cut > 0 and mother[cut - 1] == father[cut - 1]) + (mother[cut] == father[cut])
     for position in range(np.uint64(cut), np.uint64(size)):
         following = position + np.uint64(1)
-        next_one = following < size and mother[following] == father[following]
-        is_gap = not (shared & (previous | next_one | (not blocks_only)))
+        agrees_next = following < np.uint64(size) and mother[following] == father[following]
+        agree = (2 * agree + agrees_next) & 0b111
+        is_gap = gap_cases >> agree & 1
         wanted[mother[position]] = is_gap
         gaps[count] = position
         count += np.uint64(is_gap)
-        previous = shared
-        shared = next_one
     if count:
         for index in range(_collect(father, 0, wanted, rest)):
             child[gaps[index]] = rest[index]

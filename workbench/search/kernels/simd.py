@@ -176,5 +176,11 @@ minus = _lane_by_lane(lambda builder, a, b: builder.sub(a, b))
 both = _lane_by_lane(lambda builder, a, b: builder.and_(a, b))
 maximum = _extreme("smax")
 minimum = _extreme("smin")
+#: To these two, a negative number is higher than any other.
+unsigned_maximum = _extreme("umax")
+unsigned_at_most = _lane_by_lane(
+    lambda builder, a, b: builder.icmp_unsigned("<=", a, b), gives_a_mask=True
+)
 less = _lane_by_lane(lambda builder, a, b: builder.icmp_signed("<", a, b), gives_a_mask=True)
 equal = _lane_by_lane(lambda builder, a, b: builder.icmp_signed("==", a, b), gives_a_mask=True)
+differs = _lane_by_lane(lambda builder, a, b: builder.icmp_signed("!=", a, b), gives_a_mask=True)

@@ -20,6 +20,7 @@ from workbench.search.kernels.simd import (
     Vector,
     anywhere,
     both,
+    differs,
     equal,
     everywhere,
     less,
@@ -29,19 +30,21 @@ from workbench.search.kernels.simd import (
     new_rows,
     plus,
     read,
+    unsigned_at_most,
+    unsigned_maximum,
     where,
     write,
 )
 
-#: The end of a task that is not yet placed: one bit, above every time and every pay.
-UNPLACED = 2**14
-#: The place in the priority list of a task that is placed, or of none at all.
-_NOWHERE = HIGHEST
+#: Every time and every pay is below this, so the sum of two still fits a lane.
+LIMIT = 2**14
+#: The state of the first task of a priority list, while it is not placed.
+_MOST_URGENT = -HIGHEST
 #: A step's work grows with the tasks, arcs and workers. It takes one more list in the lanes to pay
 #: for this much of it, as measured from 10 to 300 tasks.
 _WORK_A_LIST = 20
 _WORK_OF_A_WORKER = 3
-_TIME, _TOO_LATE, _PAY = range(3)
+_TIME, _LATEST_START, _PAY = range(3)
 _STATIONS, _WAGES, _CARRIED = range(3)
 
 
@@ -61,11 +64,15 @@ class LaneLine(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """Scratch space, with a row for each slot or worker. Times count from the station's start."""
+    """Scratch space, with a row for each slot or worker. Times count from the station's start.
+
+    The state of a task that is placed is its end, or 0 in an earlier station. Until then it is
+    negative, and the lower the earlier the task stands in the list. One row thus serves both the
+    choice of a task and its successors, which read it without a sign: as later than any time.
+    """
 
     line: LaneLine
-    places: np.ndarray
-    ends: np.ndarray
+    states: np.ndarray
     free_at: np.ndarray
     pay: np.ndarray
     totals: np.ndarray
@@ -79,15 +86,17 @@ def lane_line(line: MultiMannedLine) -> LaneLine:
     unit = gcd(*arrays.pay.tolist()) or 1
     work = len(graph) + len(graph.arcs) / 3 + _WORK_OF_A_WORKER * arrays.crew
     fewest = 2 + int(work / _WORK_A_LIST)
-    fits = max(arrays.cycle, arrays.pay.max() // unit) < UNPLACED and fewest < LANES * 2 // 3
+    fits = max(arrays.cycle, arrays.pay.max() // unit) < LIMIT and fewest < LANES * 2 // 3
     ancestors = [bits.bit_count() for bits in graph.reversed.descendants] if fits else []
     order = np.argsort(ancestors, kind="stable").tolist()
     slots = np.argsort(order).astype(TASK)
     facts = new_rows(3 * len(order))
     facts[_TIME::3] = arrays.times[order, None]
-    facts[_TOO_LATE::3] = arrays.cycle - arrays.times[order, None] + 1
+    facts[_LATEST_START::3] = arrays.cycle - arrays.times[order, None]
     facts[_PAY::3] = arrays.pay[order, None] // unit
     before = [slots[list(graph.predecessors[task])] for task in order]
+    # Predecessors are read two at a time, and it does no harm to read one twice.
+    before = [np.resize(row, len(row) + len(row) % 2) for row in before]
     return LaneLine(
         slots=slots,
         first_arc=np.cumsum([0, *map(len, before)]).astype(np.uint32),
@@ -103,11 +112,9 @@ def new_lanes(line: MultiMannedLine) -> Lanes:
     shared = lane_line(line)
     tasks = len(shared.slots)
     crew = min(line.max_workers, tasks)
-    rows = new_rows(2 * tasks + 2 * crew + 3)
-    workers = rows[2 * tasks :]
-    return Lanes(
-        shared, rows[:tasks], rows[tasks : 2 * tasks], workers[:crew], workers[crew:-3], rows[-3:]
-    )
+    rows = new_rows(tasks + 2 * crew + 3)
+    workers = rows[tasks:]
+    return Lanes(shared, rows[:tasks], workers[:crew], workers[crew:-3], rows[-3:])
 
 
 @step
@@ -131,7 +138,7 @@ def decode_in_lanes(
         _decode(lanes, line.cycle, fill_first)
         totals = lanes.totals
         for lane in range(len(group)):
-            wages = totals[_WAGES, lane] + UNPLACED * totals[_CARRIED, lane]
+            wages = totals[_WAGES, lane] + LIMIT * totals[_CARRIED, lane]
             costs[group[lane]] = (
                 wages * lanes.line.pay_unit + totals[_STATIONS, lane] * line.station_cost
             )
@@ -141,16 +148,14 @@ def decode_in_lanes(
 @step
 def _begin(lanes: Lanes, lists: np.ndarray, group: np.ndarray) -> None:
     """Note each task's place in each list. A lane without a list has all its tasks placed."""
-    tasks = len(lanes.places)
+    tasks = len(lanes.states)
     for slot in range(tasks):
-        write(lanes.places, slot, everywhere(_NOWHERE))
+        write(lanes.states, slot, everywhere(0))
     for lane in range(len(group)):
         priorities = lists[group[lane]]
         for place in range(tasks):
-            lanes.places[lanes.line.slots[priorities[place]], lane] = place
-    is_in_use = less(read(lanes.places, 0), everywhere(_NOWHERE))
-    for slot in range(tasks):
-        write(lanes.ends, slot, where(is_in_use, everywhere(UNPLACED), everywhere(0)))
+            slot = lanes.line.slots[priorities[place]]
+            lanes.states.flat[slot * LANES + lane] = _MOST_URGENT + place
     for worker in range(len(lanes.free_at)):
         write(lanes.free_at, worker, everywhere(0))
         write(lanes.pay, worker, everywhere(0))
@@ -158,21 +163,17 @@ def _begin(lanes: Lanes, lists: np.ndarray, group: np.ndarray) -> None:
 
 @step
 def _decode(lanes: Lanes, cycle: int, fill_first: bool) -> None:
-    tasks = len(lanes.places)
+    tasks = len(lanes.states)
     zero = everywhere(0)
     one = everywhere(1)
-    left = where(equal(read(lanes.ends, 0), zero), zero, everywhere(tasks))
+    left = where(equal(read(lanes.states, 0), zero), zero, everywhere(tasks))
     stations = one
-    wages = carried = earliest = working = end = zero
-    place = everywhere(-1)
-    has_moved_on = less(zero, zero)
+    wages = carried = earliest = working = end = chosen = zero
     settled = steps = 0
     while anywhere(less(zero, left)):
         available = lanes.line.available_by_step[min(steps, tasks - 1)]
-        place, start, time, pay = _most_urgent(
-            lanes, settled, available, place, end, has_moved_on, earliest
-        )
-        has_moved_on = equal(place, everywhere(_NOWHERE))
+        chosen, start, time, pay = _most_urgent(lanes, settled, available, chosen, end, earliest)
+        has_moved_on = equal(chosen, zero)
         if fill_first:
             start = _start_of_an_open_worker(lanes, working, start, minus(everywhere(cycle), time))
         end = plus(start, time)
@@ -183,11 +184,11 @@ def _decode(lanes: Lanes, cycle: int, fill_first: bool) -> None:
         left = where(has_moved_on, left, minus(left, one))
         # The wages outgrow a lane, so they are carried over into a second one.
         wages = plus(wages, rise)
-        carried = where(less(wages, everywhere(UNPLACED)), carried, plus(carried, one))
-        wages = both(wages, everywhere(UNPLACED - 1))
+        carried = where(less(wages, everywhere(LIMIT)), carried, plus(carried, one))
+        wages = both(wages, everywhere(LIMIT - 1))
         steps += 1
         # A task that all lanes have left behind in an earlier station needs no further look.
-        while settled < available and not anywhere(less(zero, read(lanes.ends, settled))):
+        while settled < available and not anywhere(differs(read(lanes.states, settled), zero)):
             settled += 1
     write(lanes.totals, _STATIONS, stations)
     write(lanes.totals, _WAGES, wages)
@@ -201,35 +202,36 @@ def _most_urgent(
     available: int,
     last: Vector,
     last_end: Vector,
-    has_moved_on: Vector,
     earliest: Vector,
 ) -> tuple[Vector, Vector, Vector, Vector]:
-    """Return the place, start, time and pay of the task to do next.
+    """Return the state, start, time and pay of the task to do next, or zeros if none fits.
 
     The same pass writes down the last step: its task's end, or in a new station, ends of 0.
     """
     line = lanes.line
-    kept_bits = where(has_moved_on, everywhere(UNPLACED), everywhere(-1))
-    last = where(has_moved_on, everywhere(-1), last)
-    best = everywhere(_NOWHERE)
-    best_start = best_time = best_pay = everywhere(0)
+    zero = everywhere(0)
+    # AVX2 is slow to choose between two vectors, so both updates are sums and minima.
+    # This is 0 where a new station has opened, and elsewhere it is above every time.
+    highest_state = minus(zero, last)
+    change = minus(last_end, last)
+    best = best_start = best_time = best_pay = zero
+    arc = np.uint64(line.first_arc[settled])
     for slot in range(np.uint64(settled), np.uint64(available)):
-        place = read(lanes.places, slot)
-        was_last = equal(place, last)
-        place = where(was_last, everywhere(_NOWHERE), place)
-        write(lanes.places, slot, place)
-        write(lanes.ends, slot, where(was_last, last_end, both(read(lanes.ends, slot), kept_bits)))
+        state = read(lanes.states, slot)
+        state = minimum(plus(state, where(equal(state, last), change, zero)), highest_state)
+        write(lanes.states, slot, state)
         start = earliest
-        arc = line.first_arc[slot]
-        while arc < line.first_arc[slot + np.uint64(1)]:
+        last_arc = np.uint64(line.first_arc[slot + np.uint64(1)])
+        while arc < last_arc:
             few_turns()
-            start = maximum(start, read(lanes.ends, line.predecessors[arc]))
-            arc += np.uint32(1)
+            for before in (line.predecessors[arc], line.predecessors[arc + np.uint64(1)]):
+                start = unsigned_maximum(start, read(lanes.states, before))
+            arc += np.uint64(2)
         facts = 3 * np.int64(slot)
-        fits = less(start, read(line.facts, facts + _TOO_LATE))
-        place = where(fits, place, everywhere(_NOWHERE))
-        is_better = less(place, best)
-        best = minimum(place, best)
+        fits = unsigned_at_most(start, read(line.facts, facts + _LATEST_START))
+        state = where(fits, state, zero)
+        is_better = less(state, best)
+        best = minimum(state, best)
         best_start = where(is_better, start, best_start)
         best_time = where(is_better, read(line.facts, facts + _TIME), best_time)
         best_pay = where(is_better, read(line.facts, facts + _PAY), best_pay)
