@@ -139,3 +139,13 @@ def test_a_strong_interaction_chooses_before_the_main_effects():
     chosen, steps = choose_levels(analysis)
     assert analysis.means("a")["mean"].idxmin() == "q"
     assert (chosen, steps["term"].tolist()) == ({"a": "p", "b": 1}, ["a:b"])
+
+
+@pytest.mark.parametrize("rows", [54, 53, 49])
+def test_the_check_of_equal_variance_is_scipys_with_groups_of_odd_and_even_size(rows):
+    table = grid().sample(rows, random_state=0)
+    analysis = wb.analyse(table, "y", ["a", "c"], interactions=1)
+    residuals = ols("y ~ C(a) + C(c)", table).fit().resid
+    tests = [stats.levene(*(own for _, own in residuals.groupby(table[name]))) for name in "ac"]
+    ours = analysis.checks.set_index("check")["statistic"]["equal variance"]
+    assert ours == pytest.approx(max(test.statistic for test in tests))

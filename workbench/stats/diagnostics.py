@@ -135,15 +135,31 @@ def _groups(codes: np.ndarray) -> list[np.ndarray]:
 
 def _brown_forsythe(residuals: np.ndarray, codes: np.ndarray) -> np.ndarray:
     """Return F and its textbook p for each set of residuals."""
-    groups = [residuals[:, rows] for rows in _groups(codes)]
+    groups = [residuals.take(rows, axis=1) for rows in _groups(codes)]
     if len(groups) < 2:
         return np.full((2, len(residuals)), np.nan)
-    distances = [abs(group - np.median(group, axis=1, keepdims=True)) for group in groups]
-    pooled = np.hstack(distances)
-    inside = sum(part.shape[1] * part.var(axis=1) for part in distances)
-    between = pooled.shape[1] * pooled.var(axis=1) - inside
+    sizes = np.array([group.shape[1] for group in groups])
+    means, squares = np.array(list(map(_distances_from_the_median, groups))).transpose(1, 0, 2)
+    inside = squares.sum(axis=0)
+    between = sizes @ np.square(means - sizes @ means / sizes.sum())
     df = len(groups) - 1
-    df_error = pooled.shape[1] - len(groups)
+    df_error = sizes.sum() - len(groups)
     with np.errstate(all="ignore"):
         ratio = np.where(inside > 1e-20 * between, between / df / (inside / df_error), np.nan)
     return np.array([ratio, stats.f.sf(ratio, df, df_error)])
+
+
+def _distances_from_the_median(group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return their mean, and their sum of squares about it, for each row. `group` is overwritten.
+
+    This is most of the time of a large table's checks, and `np.median` is several times slower.
+    """
+    size = group.shape[1]
+    group.partition(size // 2)
+    upper = group[:, size // 2]
+    lower = group[:, : (size + 1) // 2].max(axis=1)
+    group -= (lower + upper)[:, None] / 2
+    np.abs(group, out=group)
+    means = group.mean(axis=1)
+    group -= means[:, None]
+    return means, np.einsum("ij,ij->i", group, group)
