@@ -5,6 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench import plots
+from workbench.plots import style
 from workbench.problems import PROBLEMS
 from workbench.teaching import example, show_operators
 
@@ -55,3 +56,11 @@ def test_no_two_of_111_tasks_overlap(data):
     ]
     assert len(boxes) == 111
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_saving_a_figure_does_not_undo_its_fixed_layout(tmp_path):
+    figure = plots.loads(wb.solve(wb.generate("simple", 9), "rpw")).figure
+    style.fix_layout(figure)
+    style.into_png(figure)
+    style.save(figure, tmp_path / "loads.pdf")
+    assert figure.get_layout_engine() is None

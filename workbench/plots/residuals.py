@@ -28,7 +28,8 @@ def residuals(analysis: "Analysis") -> Figure:
     many = len(rows) > 1000
     for ax, (x, y, label), check in zip(grid, views, analysis.checks.itertuples(), strict=True):
         size, alpha = (3, 0.3) if many else (14, 0.8)
-        ax.scatter(x, y, size, color=colour(0), alpha=alpha, linewidths=0, rasterized=many)
+        dots = ax.scatter(x, y, size, color=colour(0), alpha=alpha, linewidths=0, rasterized=many)
+        dots.set_in_layout(False)  # They lie inside the panel, and measuring each one is slow.
         ax.set(xlabel=label, title=f"{check.check}: {check.verdict}")
         slope = values.std() if x is quantiles else 0
         ends = np.array([x.min(), x.max()])

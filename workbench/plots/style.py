@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import wraps
 from inspect import signature
 from io import BytesIO
@@ -133,6 +134,11 @@ def _figure_of(drawn: Axes | Figure) -> Figure:
     return figure
 
 
+def _no_new_layout() -> AbstractContextManager[None]:
+    """Otherwise a figure without a layout engine gets the style's, even by being saved."""
+    return mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False})
+
+
 @styled
 def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
     """Write a figure as PNG, PDF or SVG, by the file's ending."""
@@ -141,7 +147,8 @@ def save(drawn: Axes | Figure, path: str | Path, dpi: int = 200) -> None:
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise InputError(f"{path}: a figure's file must end in .png, .pdf or .svg")
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=dpi)
+    with _no_new_layout():
+        figure.savefig(path, dpi=dpi)
 
 
 @styled
@@ -153,7 +160,7 @@ def fix_layout(drawn: Axes | Figure, dpi: int = 200) -> None:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             engine.execute(figure)
-        with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        with _no_new_layout():
             figure.set_layout_engine(None)
 
 
@@ -162,7 +169,7 @@ def into_png(drawn: Axes | Figure, dpi: int = 150) -> tuple[bytes, int]:
     """Close a figure, and return it as a PNG with the width in pixels at which to show it."""
     figure = _figure_of(drawn)
     buffer = BytesIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _no_new_layout():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         # The default compression takes twice as long, for a file that is a tenth smaller.
         figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
