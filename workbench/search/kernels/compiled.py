@@ -1,7 +1,8 @@
 """The decorators behind every hot loop, and the instructions that numba lacks."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -46,12 +47,27 @@ def kernel(function: Function) -> Function:
             announce_compiling()
             return compile_or_load(signature)
         codegen = dispatcher.targetctx.codegen()
-        with global_compiler_lock, cache.compiled_once(signature, codegen, _waits.get()):
+        with (
+            global_compiler_lock,
+            cache.compiled_once(signature, codegen, _waits.get()),
+            _collecting_garbage_seldom(),
+        ):
             return compile_or_load(signature)
 
     dispatcher.compile = compile_once
     dispatcher.is_compiled = lambda: bool(dispatcher.overloads or (cache and cache.has_any_entry()))
     return dispatcher
+
+
+@contextmanager
+def _collecting_garbage_seldom() -> Iterator[None]:
+    """The compiler makes millions of objects. At the usual rate, a tenth of its time goes there."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and 100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def uncached_kernel(function: Function) -> Function:
