@@ -1,3 +1,4 @@
+import json
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -128,3 +129,11 @@ def test_a_newer_or_unreadable_store_is_refused_and_left_alone(run, tmp_path):
         with pytest.raises(wb.InputError, match=message):
             run()
         assert path.read_bytes() == content
+
+
+def test_names_beyond_ascii_and_beyond_unicode_are_stored(run, tmp_path):
+    for number, name in enumerate(["vis à 溶接", "half a pair \ud800"]):
+        path = tmp_path / f"{number}.json"
+        path.write_text(json.dumps({"tasks": [{"id": name, "time": 1}], "cycle_time": 3}))
+        study = {"instances": {"files": str(path)}, "solver": {"name": "rpw"}}
+        assert run(study=study, out=str(number)).result(0).assignments[0].task == name

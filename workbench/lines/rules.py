@@ -1,6 +1,6 @@
 """Rules that many problems share. Each yields the faults that it finds, in exact arithmetic."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from itertools import pairwise
 from operator import attrgetter
@@ -17,11 +17,13 @@ Spans = dict[str, tuple[int, int]]
 def crew_limit(line: Line, balance: Balance, most: int = 1) -> Iterator[str]:
     """No station has more workers than this, nor a helper."""
     items = balance.assignments
-    crews = Counter([station for station, _ in {item[1:3] for item in items}])
+    crews = defaultdict(set)
+    for item in items:
+        crews[item.station].add(item.worker)
     helped = {item.station for item in items if item.helper}
     for number in sorted(crews):
-        if crews[number] > most:
-            yield f"station {number} has {crews[number]} workers, but the limit is {most}"
+        if len(crews[number]) > most:
+            yield f"station {number} has {len(crews[number])} workers, but the limit is {most}"
         if number in helped:
             yield f"station {number} has a helper, but a {line.problem} line has none"
 

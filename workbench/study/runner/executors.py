@@ -11,8 +11,9 @@ from workbench.study.runner.jobs import Job
 from workbench.study.runner.supervisor import Supervisor
 from workbench.study.store.records import Record
 
-POLL_SECONDS = 0.1
-_BATCH_SECONDS = 0.1
+#: Each poll ends in a transaction of the store, which costs as much as several short runs.
+POLL_SECONDS = 0.25
+_BATCH_SECONDS = 0.3
 _MAX_BATCH = 500
 
 

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -42,6 +42,12 @@ class Job(NamedTuple):
     evaluations: int | None
     seconds: float | None
     timeout: float
+
+
+class Batch(NamedTuple):
+    jobs: Sequence[Job]
+    #: Records that finish within so many seconds may be sent back together.
+    patience: float
 
 
 def job_of(plan: Plan, position: int) -> Job:
@@ -99,7 +105,7 @@ def perform(job: Job, loaded: Callable[[], None]) -> Record:
         result.stations,
         result.workers,
         result.efficiency,
-        as_json(result.assignments) if result.balance else None,
+        as_json([*map(tuple, result.assignments)]) if result.balance else None,
         result.reason,
         time.perf_counter() - began,
         details_of(result, with_measures=job.problem.is_own),

@@ -18,13 +18,15 @@ from workbench.errors import InputError
 from workbench.study.identity.observing import Observer
 from workbench.study.identity.solver_code import installed_packages
 from workbench.study.processes import kill_tree
-from workbench.study.runner.jobs import Job, failure
+from workbench.study.runner.jobs import Batch, Job, failure
 from workbench.study.store.records import Record
 
 _IMPORT_SECONDS = 120
 #: The first run of a user's numba code gets this much beyond its time limit.
 _COMPILE_SECONDS = 120
 _MOST_PROCESSES = 6
+#: Waking the driver after each short run would take the core from a worker each time.
+_PATIENCE = 0.2
 
 
 class Supervisor:
@@ -93,10 +95,12 @@ class _Worker:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[Record]:
         done = 0
+        # A run with a time limit must be heard of as soon as it ends.
+        patience = _PATIENCE if len(jobs) > 1 and all(job.timeout == inf for job in jobs) else 0.0
         while done < len(jobs) and (process := self._started()):
             assert process.stdin and process.stdout
             try:
-                pickle.dump(jobs[done:], process.stdin)
+                pickle.dump(Batch(jobs[done:], patience), process.stdin)
                 process.stdin.flush()
                 for job in jobs[done:]:
                     self._deadline = time.monotonic() + job.timeout + _IMPORT_SECONDS
@@ -115,6 +119,9 @@ class _Worker:
                 self._stop()
                 if self._closed.is_set():
                     return
+                if patience:  # Finished runs may have gone down with it, and are not to blame.
+                    patience = 0.0
+                    continue
                 crash = f"the solver crashed its process (status {process.returncode})"
                 limit = f"stopped after its time limit of {jobs[done].timeout:g} s"
                 yield failure(jobs[done], limit if hung else crash)

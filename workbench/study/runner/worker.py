@@ -6,6 +6,7 @@ import pickle
 import queue
 import signal
 import threading
+import time
 import warnings
 from typing import BinaryIO
 
@@ -13,7 +14,7 @@ from workbench.lines.inheritance import NotInheritedWarning
 from workbench.search.first_use import always_compile
 from workbench.study.identity.observing import UsedFiles
 from workbench.study.processes import kill_tree
-from workbench.study.runner.jobs import Job, perform
+from workbench.study.runner.jobs import Batch, perform
 from workbench.study.store.records import Record
 
 
@@ -21,16 +22,17 @@ def main() -> None:
     """Serve until the driver's end of the pipe closes."""
     # The pipes move to private descriptors, so that a solver can print and read freely.
     requests = os.fdopen(os.dup(0), "rb")
-    replies = os.fdopen(os.dup(1), "wb")
+    replies = os.fdopen(os.dup(1), "wb", buffering=2**16)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    batches: queue.SimpleQueue[list[Job]] = queue.SimpleQueue()
+    batches: queue.SimpleQueue[Batch] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, batches), daemon=True).start()
 
-    def reply(message: Record | None = None) -> None:
+    def reply(message: Record | None = None, at_once: bool = True) -> None:
         try:
-            pickle.dump(message, replies)
-            replies.flush()
+            replies.write(pickle.dumps(message))
+            if at_once:
+                replies.flush()
         except OSError:
             kill_tree(os.getpid())
 
@@ -43,11 +45,16 @@ def main() -> None:
     gc.set_threshold(20_000)
     warnings.simplefilter("ignore", NotInheritedWarning)  # The driver has said it.
     while True:
-        for job in batches.get():
-            reply(perform(job, reply)._replace(files=used.so_far()))
+        jobs, patience = batches.get()
+        due = time.monotonic() + patience
+        for job in jobs:
+            record = perform(job, reply)._replace(files=used.so_far())
+            if is_due := time.monotonic() >= due:
+                due = time.monotonic() + patience
+            reply(record, at_once=is_due or job is jobs[-1])
 
 
-def _listen(requests: BinaryIO, batches: "queue.SimpleQueue[list[Job]]") -> None:
+def _listen(requests: BinaryIO, batches: "queue.SimpleQueue[Batch]") -> None:
     try:
         while True:
             batches.put(pickle.load(requests))

@@ -4,13 +4,14 @@ import json
 from math import isnan, nan
 from typing import NamedTuple
 
+from pydantic_core import PydanticSerializationError, to_json
+
 from workbench.search.budget import TracePoint
 from workbench.search.result import Result
 from workbench.study.identity.user_code import Files
 from workbench.study.specification.measures import MEASURED
 
 _MOST_POINTS = 100
-as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Details(NamedTuple):
@@ -39,6 +40,14 @@ class Record(NamedTuple):
     details: Details = Details()
     #: The user's files that the run's process had used by its end, if it was observed.
     files: Files | None = None
+
+
+def as_json(value: object) -> str:
+    """Every run stores its balance, and the standard library takes several times as long."""
+    try:
+        return to_json(value).decode()
+    except PydanticSerializationError:  # A name may hold bytes that are not valid Unicode.
+        return json.dumps(value, separators=(",", ":"))
 
 
 def details_of(result: Result, with_measures: bool) -> Details:
