@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 import workbench as wb
+from tests.study.support import all_gone, wait_for
 from workbench.problems import PROBLEMS
 from workbench.search.first_use import NOTICE
 
@@ -66,3 +68,17 @@ def test_a_studys_progress_bar_says_that_its_workers_compile(cli, cold, tmp_path
     done = cli("run", "study.toml", "--no-report", "--jobs", "2", **cold)
     assert "compiling, which happens only once" in done.stderr
     assert len(entries(tmp_path)) == 1
+
+
+@pytest.mark.slow
+def test_the_calibrations_report_compiles_while_its_runs_are_made(cold, tmp_path):
+    """The runs are endless, so whatever compiles `auto` does not wait for their end."""
+    endless = ["--set", "budget.evaluations_per_task=1000000000", "--jobs", "1"]
+    command = [sys.executable, "-m", "workbench", "run", "ga-calibration", *endless]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL, **cold) as study:
+        try:
+            wait_for(lambda: any("anneal" in entry.name for entry in entries(tmp_path)), 300)
+            started = psutil.Process(study.pid).children(recursive=True)
+        finally:
+            study.kill()
+    assert all_gone(started)

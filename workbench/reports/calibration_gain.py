@@ -2,15 +2,18 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean
+from threading import Thread
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from workbench.errors import InputError
+from workbench.files.generating import generate
 from workbench.lines import Line
 from workbench.search.budget import available_cores
-from workbench.search.lookup import find_solver, parameters_of
+from workbench.search.first_use import MOST_TASKS, omit_the_notice
+from workbench.search.lookup import has_parameter
 from workbench.search.result import Result
 from workbench.search.solving import solve
 from workbench.study import StudyResults
@@ -69,10 +72,16 @@ def measure_gain(results: StudyResults) -> CalibrationGain | None:
     return CalibrationGain(pd.DataFrame.from_dict(rows, orient="index"), fmean(ratios))
 
 
+def compile_auto() -> None:
+    """Compile in a thread what `measure_gain` will run, without a notice, as nobody waits yet."""
+    omit_the_notice()
+    line = generate("multi-manned", MOST_TASKS + 1)
+    options = {"seconds": _AUTO_SECONDS, "level": False}
+    Thread(target=solve, args=[line], kwargs=options, daemon=True).start()
+
+
 def _can_fill(run: Result) -> bool:
-    if run.solver != "ga":
-        return False
-    return hasattr(parameters_of(find_solver(type(run.line), "ga"), {}), "worker_choice")
+    return run.solver == "ga" and has_parameter(type(run.line), "ga", "worker_choice")
 
 
 def _longer_run(run: Result) -> Result:

@@ -17,7 +17,7 @@ from typing import ParamSpec, TypeVar
 NOTICE = "Compiling solver code. This takes up to half a minute, and happens only once."
 #: Where this is set, a process creates that file, and its parent shows the notice.
 _NOTICE_FILE = "WORKBENCH_NOTICE_FILE"
-_MOST_TASKS = 30
+MOST_TASKS = 30
 ALLOWED_SECONDS = 4.0
 
 Arguments = ParamSpec("Arguments")
@@ -35,7 +35,7 @@ def always_compile() -> None:
 
 def can_do_without(kernel: object, tasks: int) -> bool:
     """Say whether a kernel is yet to be compiled, and the line is too small to need it."""
-    return tasks <= _MOST_TASKS and _seconds_left > 0 and not vars(kernel)["is_compiled"]()
+    return tasks <= MOST_TASKS and _seconds_left > 0 and not vars(kernel)["is_compiled"]()
 
 
 @contextmanager
@@ -58,6 +58,12 @@ def soonest(kernel: Callable[Arguments, Value], tasks: int) -> Callable[Argument
             return vars(kernel)["py_func"](*arguments, **keywords)
 
     return interpreted
+
+
+def omit_the_notice() -> None:
+    """For a process whose user has been told already."""
+    global _has_announced
+    _has_announced = True
 
 
 def announce_compiling() -> None:

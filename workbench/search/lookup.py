@@ -57,6 +57,10 @@ def parameters_of(solver: Solver, values: dict[str, Any]) -> Settings:
     return kind.parse(values, f"{solver.name} parameter")
 
 
+def has_parameter(kind: type[Line], solver: str, name: str) -> bool:
+    return hasattr(parameters_of(find_solver(kind, solver), {}), name)
+
+
 def find_decoding(line: Line, **options: Any) -> "Decoding":
     """Return a built-in problem's compiled decoder, or else one that calls the line's `decode`."""
     has_own_decode = defines(type(line), "decode") or defines(type(line), "genes")

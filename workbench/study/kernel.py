@@ -15,6 +15,9 @@ _LOAD_THE_REPORTS = (
     "exec('import gc; gc.disable()\\ntry: import workbench.reports\\n"
     "finally: gc.freeze(); gc.enable()', {})"
 )
+_COMPILE_AUTO = (
+    "; exec('from workbench.reports.calibration_gain import compile_auto; compile_auto()', {})"
+)
 #: glibc would otherwise keep the memory of large arrays that were freed, 100 MB and more.
 _RETURNING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**21), "MALLOC_TRIM_THRESHOLD_": str(2**23)}
 
@@ -43,8 +46,11 @@ class Kernel:
         self.manager: Any = None
         self._clients: list[Any] = []
 
-    def start(self) -> None:
-        """Launch the process, unless that was done, and return without waiting for it."""
+    def start(self, compiles_auto: bool = False) -> None:
+        """Launch the process, unless that was done, and return without waiting for it.
+
+        With `compiles_auto`, it compiles the solver that the calibration's report will run.
+        """
         if self.manager:
             return
         from jupyter_client.kernelspec import KernelSpec
@@ -53,7 +59,8 @@ class Kernel:
         command = kernel_command()
         environment = dict(self.notice.environment)
         if self._is_for_our_report:
-            command.append(f"--IPKernelApp.code_to_run={_LOAD_THE_REPORTS}")
+            code = _LOAD_THE_REPORTS + _COMPILE_AUTO * compiles_auto
+            command.append(f"--IPKernelApp.code_to_run={code}")
             environment |= self.pdfs.environment | _RETURNING_MEMORY
         specification = KernelSpec(argv=command, language="python", env=environment)
         clients = self._clients

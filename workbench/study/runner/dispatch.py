@@ -1,7 +1,7 @@
 """Feeding an executor with the runs that are missing, and storing what comes back."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tqdm import tqdm
 
@@ -26,6 +26,8 @@ class Dispatcher:
         self.keep_runs = keep_runs
         #: The runs still to come, where they are asked for a few at a time.
         self.expected = 0
+        #: Called when a worker begins to compile, which shows that the compile cache is empty.
+        self.on_compiling: Callable[[], None] = lambda: None
         self._executor = executor
         self._scorer = Scorer(self.store)
         self._bar: tqdm | None = None
@@ -62,6 +64,7 @@ class Dispatcher:
             self.stored.finished.update(record.key for record in finished)
             if self._executor.has_begun_to_compile():
                 bar.set_postfix_str("compiling, which happens only once")
+                self.on_compiling()
             elif records:
                 bar.set_postfix_str("", refresh=False)
             bar.update(len(records))

@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from workbench.errors import InputError, InputWarning, listing, unknown
 from workbench.files.exports import export_table
 from workbench.lines.quantities import whole_number
 from workbench.search.budget import available_cores
+from workbench.search.first_use import MOST_TASKS
+from workbench.search.lookup import has_parameter
 from workbench.study.designs import Design, load_design
 from workbench.study.designs.plan import Plan
 from workbench.study.kernel import Kernel
@@ -103,6 +106,9 @@ def run_study(
             with closing(Dispatcher(stored, executor, progress, keep_runs)) as dispatcher:
                 if part:
                     return _run_shard(design, plan, part, dispatcher, folder)
+                if notebook and notebook.stem == "calibration" and _will_be_set_beside_auto(plan):
+                    # While one worker compiles the GA, the other cores have nothing to do.
+                    dispatcher.on_compiling = partial(kernel.start, compiles_auto=True)
                 plan, number = _run_design(design, plan, dispatcher, folder)
                 if notebook:
                     kernel.start()  # The analysis that comes next keeps only one core busy.
@@ -134,6 +140,17 @@ def worker_count(plan: Plan, jobs: int | None) -> int:
     if jobs is not None:
         return whole_number(jobs, "jobs", 1024)
     return 1 if plan.uses_all_cores else available_cores()
+
+
+def _will_be_set_beside_auto(plan: Plan) -> bool:
+    """The calibration's report does this for short runs of the GA, and compiles for long lines."""
+    tasks = max(instance.tasks for instance in plan.instances)
+    return (
+        tasks > MOST_TASKS
+        and all(setting.method.name == "ga" for setting in plan.settings)
+        and all(has_parameter(problem.kind, "ga", "worker_choice") for problem in plan.problems)
+        and not any(setting.budget.for_tasks(tasks)[1] for setting in plan.settings)
+    )
 
 
 def _executor(plan: Plan, workers: int, scheduler: "str | Client | None") -> Executor:
