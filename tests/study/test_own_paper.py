@@ -329,3 +329,16 @@ def test_headers_as_a_paper_spells_them(folder):
         results = wb.run_study(study, "out", **QUIET)
     assert results.table["reference"].tolist() == [2]
     assert [list(own.objectives.values()) for own in results.published] == [[[3]]]
+
+
+def test_text_under_a_header_that_is_only_spelt_like_a_field(folder):
+    """Release 0.2.0 passed over such a column, so its studies must still open."""
+    wb.write(wb.generate("simple", 6, seed=1), "a.json")
+    Path("best.csv").write_text("Instance,Stations,Best\na,2 or 3,2\n")
+    study = {"instances": {"files": "a.json", "reference": "best.csv"}, "solver": {"name": "rpw"}}
+    with pytest.warns(wb.InputWarning, match="'Stations'.*not used to match the instances"):
+        results = wb.run_study(study, "out", **QUIET)
+    assert results.table["reference"].tolist() == [2]
+    Path("best.csv").write_text("Instance,stations,Best\na,2 or 3,2\n")
+    with pytest.raises(wb.InputError, match="'stations'"):
+        wb.run_study(study, "out", **QUIET)

@@ -2,15 +2,16 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
 from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
 from workbench.files.benchmarks.datasets import graph_name
-from workbench.files.sheets.grid import cell_text, header_position, read_sheets
+from workbench.files.sheets.grid import Row, cell_text, header_position, read_sheets
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
+from workbench.lines.quantities import Number
 from workbench.study.specification.rows import as_key, located
 
 _NAMING = ("instance", "graph", "file", "name")
@@ -33,15 +34,10 @@ class References:
             if not keys:
                 raise InputError(f"needs a column that names the instances: {listing(_NAMING)}")
             column = _value_column(names, keys[0], column)
-            others = (name for name in names if name != column)
-            fields = {as_key(name): name for name in others if as_key(name) in _FIELDS}
-            numbers = {
-                key: column_numbers(rows, names.index(name), name, sheet.delimiter)
-                for key, name in (fields | {column: column}).items()
-            }
+            values = column_numbers(rows, names.index(column), column, sheet.delimiter)
+            numbers = _field_columns(rows, names, column, sheet.delimiter, file)
         #: Where the values are from, in words.
         self.source = f"the column {column} of {file.name}"
-        values = numbers.pop(column)
         self._rows: dict[str, list[tuple[float, dict[str, Any]]]] = {}
         files = [k for k in keys if names[k].lower() == "file"]
         for position, row in enumerate(rows):
@@ -75,6 +71,26 @@ class References:
                 "reference is the best found"
             )
             warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _field_columns(
+    rows: Sequence[Row], names: list[str], value_column: str, delimiter: str, file: Path
+) -> dict[str, list[Number | None]]:
+    """Read the columns that tell apart the instances of one graph, by the field's name."""
+    columns = {}
+    for position, name in enumerate(names):
+        key = as_key(name)
+        if key not in _FIELDS or name == value_column or (key != name and key in names):
+            continue
+        try:
+            columns[key] = column_numbers(rows, position, name, delimiter)
+        except InputError as error:
+            if key == name:
+                raise
+            # A column that is only spelt alike may hold a paper's results, such as "5 or 6".
+            message = f"{file.name}: {error}. That column is not used to match the instances"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return columns
 
 
 def _key(name: str) -> str:
