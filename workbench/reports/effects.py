@@ -99,7 +99,7 @@ def verdict_table(across: AcrossInstances, factors: list[str]) -> pd.DataFrame:
     for name in table["factor"][table["detectable spread"].notna()]:
         count = across.instances_needed(name, target)
         needed[name] = f"{count:,}" if count else f"over {MOST_INSTANCES:,}"
-    table["a smaller spread"] = target
+    table["target spread"] = target
     table["instances to show it"] = [needed.get(name, "") for name in factors]
     spreads = ["spread", "detectable spread"]
     if (largest := table[spreads].max(axis=None)) > 0:
@@ -120,12 +120,12 @@ def show_verdicts(
 ) -> pd.DataFrame:
     """Show a `verdict_table` with its caption, and return it as it was shown."""
     units = f"{across.sample.unit}s"
-    target = table["a smaller spread"].max()
+    target = table["target spread"].max()
     caption = (
         f"Spreads are in {unit_of(across.response).removeprefix('in ')}, and both p-values are "
         "corrected by Holm's method. Not shown does not mean absent."
     )
-    shown = table.drop(columns="a smaller spread")
+    shown = table.drop(columns="target spread")
     if target > 0:
         shown = shown.rename(columns={"instances to show it": f"{units} to detect {target:g}"})
         caption += (
