@@ -17,7 +17,9 @@ from tests.search.test_genes import ALB
 from tests.study.support import timeless
 from workbench import reports
 from workbench.reports.page import Page
+from workbench.study.designs import load_design
 from workbench.study.notebooks import execute_notebook
+from workbench.study.specification.published import Published, refuted_values
 
 QUIET = {"report": False, "progress": False, "jobs": 1}
 CLAIMS = """
@@ -342,3 +344,83 @@ def test_text_under_a_header_that_is_only_spelt_like_a_field(folder):
     Path("best.csv").write_text("Instance,stations,Best\na,2 or 3,2\n")
     with pytest.raises(wb.InputError, match="'stations'"):
         wb.run_study(study, "out", **QUIET)
+
+
+def beside_a_paper(table, cycle_times=(70, 80), **instances):
+    wb.write(wb.generate("simple", 6, seed=1), "a.json")
+    Path("paper.csv").write_text(table)
+    return {
+        "instances": {"files": "a.json", "cycle_time": list(cycle_times), **instances},
+        "solver": {"name": "rpw"},
+        "published": [] if instances else [{"file": "paper.csv", "columns": ["GA"]}],
+    }
+
+
+@pytest.mark.parametrize(
+    ("table", "cycle_times", "cause"),
+    [
+        ("file,C,GA\na,70,3\na,80,2\n", [70, 80], "2 rows for a cycle_time=70"),
+        ("file,C,GA\na,70,3\na,80,2\n", [70], "2 rows for a"),
+        ("file,C,run,GA\na,70,1,3\na,80,1,2\n", [70], "2 rows for a"),
+        ("file,GA\na,3\n", [70, 80], "one row for both a cycle_time=70 and a cycle_time=80"),
+    ],
+)
+def test_rows_and_instances_that_do_not_pair_up(folder, table, cycle_times, cause):
+    with pytest.raises(wb.InputError, match=cause):
+        wb.run_study(beside_a_paper(table, cycle_times), "out", **QUIET)
+    study = beside_a_paper(table, cycle_times, reference={"file": "paper.csv", "column": "GA"})
+    with pytest.warns(wb.InputWarning, match=f"{cause}.*the lowest value counts"):
+        wb.run_study(study, "out", **QUIET)
+
+
+@pytest.mark.filterwarnings("error::workbench.InputWarning")
+@pytest.mark.parametrize(
+    "table",
+    [
+        "file,Cycle Time,Run,GA\na,70,1,3\na,70,2,4\na,80,1,2\n",
+        "instance,seed,GA\na cycle_time=70,1,3\na cycle_time=70,2,4\na cycle_time=80,1,2\n",
+    ],
+)
+def test_the_advised_columns_pair_them_up_also_in_a_package(cli, folder, table):
+    results = wb.run_study(beside_a_paper(table), "out", **QUIET)
+    assert list(results.published[0].objectives.values()) == [[3, 4], [2]]
+    cli("export", "out", "--out", "paper.zip")
+    with zipfile.ZipFile("paper.zip") as archive:
+        archive.extractall("unpacked")
+    again = wb.run_study(next(Path("unpacked").rglob("study.toml")), "again", **QUIET)
+    assert again.published[0].objectives == results.published[0].objectives
+
+
+def test_any_field_tells_rows_of_one_file_apart(folder):
+    wb.write(wb.generate("multi-manned", 6, seed=1), "a.json")
+    Path("rows.csv").write_text("file,station_cost,best_known,GA\na.json,1,7,9\na.json,500,8,10\n")
+    study = {
+        "instances": {"rows": "rows.csv"},
+        "solver": {"name": "ga"},
+        "published": [{"file": "rows.csv", "columns": ["GA"]}],
+    }
+    plan = load_design(study).plan()
+    assert [instance.reference[0] for instance in plan.instances] == [7, 8]
+    assert list(plan.published[0].objectives.values()) == [[9], [10]]
+
+
+def test_a_printed_value_below_a_lower_bound_is_named(folder):
+    study = beside_a_paper("file,cycle_time,GA\na,70,1\na,80,2\n")
+    with pytest.warns(wb.InputWarning, match=r"GA .* on a cycle_time=70 \(1 against 2\)\. They"):
+        wb.run_study(study, "out", **QUIET)
+    assert "below this study's lower bound" in " ".join(wb.compare("out").read)
+
+
+@pytest.mark.parametrize(
+    ("printed", "bound", "is_refuted"),
+    [
+        (12, 12.4, False),
+        (12, 12.6, True),
+        (12.3, 12.34, False),
+        (12.3, 12.4, True),
+        (1e9, 1e9, False),
+    ],
+)
+def test_a_papers_rounding_refutes_nothing(printed, bound, is_refuted):
+    runs = pd.DataFrame({"instance": ["a"], "bound": [bound]})
+    assert bool(refuted_values([Published("GA", "", {"a": [printed]})], runs)) == is_refuted

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import workbench as wb
@@ -92,6 +94,43 @@ def test_overrides_as_one_text():
         "solver.crossover": ["ox", "sbox"],
         "solver.restart_after": [5, "never"],
     }
+
+
+@pytest.mark.parametrize("source", ["files=my lines/*.json", "rows=my lines/rows.csv"])
+def test_a_shipped_study_takes_instances_from_the_current_folder(source, tmp_path, monkeypatch):
+    (tmp_path / "work [2]").mkdir()
+    monkeypatch.chdir(tmp_path / "work [2]")
+    for name in "ab":
+        wb.write(wb.generate("multi-manned", seed=ord(name)), f"my lines/{name}.json")
+    Path("my lines/rows.csv").write_text("file\na.json\nb.json\n")
+    plan = load_design("ga-calibration", [f"instances.{source}", "confirmation=false"]).plan()
+    assert [instance.name for instance in plan.instances] == ["a", "b"]
+    assert len(plan.settings) == 486
+
+
+def test_a_new_source_replaces_the_files_own_but_no_override(design, tmp_path):
+    wb.write(wb.generate("simple"), tmp_path / "a.json")
+    text = '[instances]\nfiles = "a.json"\n[solver]\nname = "rpw"\n'
+    assert len(design("instances.count=3", "instances.tasks=8", text=text).instances) == 3
+    with pytest.raises(wb.InputError, match="only one of"):
+        design("instances.set=scholl", "instances.rows=scholl", text=text)
+
+
+def test_an_option_of_the_recipe_is_named_and_the_advice_works(design, tmp_path):
+    wb.write(wb.generate("mixed-model", 8), tmp_path / "a.json")
+    text = '[instances]\nproblem = "mixed-model"\ntasks = 7\nmax_time = 9\n[solver]\nname = "ga"\n'
+    with pytest.raises(wb.InputError, match="takes max_time only where it generates"):
+        design("instances.files=a.json", text=text)
+    whole = "instances={problem = 'mixed-model', files = 'a.json'}"
+    assert [own.tasks for own in design(whole, text=text).instances] == [8]
+
+
+def test_a_path_beside_the_study_comes_before_the_current_folder(design, tmp_path, monkeypatch):
+    wb.write(wb.generate("simple", 5), tmp_path / "a.json")
+    wb.write(wb.generate("simple", 9), tmp_path / "elsewhere" / "a.json")
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    text = '[instances]\ntasks = 7\n[solver]\nname = "rpw"\n'
+    assert [own.tasks for own in design("instances.files=a.json", text=text).instances] == [5]
 
 
 def test_files_are_found_beside_the_study(design, tmp_path):

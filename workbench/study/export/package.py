@@ -103,9 +103,15 @@ def _add_published(contents: Contents, results: StudyResults, study: dict[str, A
 
     tables = []
     for number, item in enumerate(results.published, 1):
-        rows = [(name, value) for name, values in item.objectives.items() for value in values]
+        rows = [
+            (name, replication, value)
+            for name, values in item.objectives.items()
+            for replication, value in enumerate(values, 1)
+        ]
         path = Path("published", f"{number}-{Path(item.file).stem}.csv")
-        text = table_content(pd.DataFrame(rows, columns=["instance", item.name]), path)
+        text = table_content(
+            pd.DataFrame(rows, columns=["instance", "replication", item.name]), path
+        )
         contents.files[path.as_posix()] = str(text).encode()
         tables.append({"file": path.as_posix(), "columns": [item.name]})
     if tables:

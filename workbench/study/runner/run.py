@@ -28,6 +28,7 @@ from workbench.study.runner.reuse import StoredRuns
 from workbench.study.runner.shards import Shard, shard_of
 from workbench.study.specification.cell_code import FOLDER as CELLS
 from workbench.study.specification.measures import TABULATED
+from workbench.study.specification.published import refuted_values
 from workbench.study.specification.toml_text import Overrides
 from workbench.study.store.database import open_store
 from workbench.study.store.folder import archive_outputs, output_folder, sole_use_of
@@ -124,7 +125,8 @@ def run_study(
             f"this changed while the study ran: {edit}. Run it again to repeat the earlier runs"
             for edit in sorted(stored.edits_meanwhile())
         ]
-        for message in (*results.overspending, *edits):
+        refuted = refuted_values(results.published, results.table)
+        for message in (*results.overspending, *refuted, *edits):
             warnings.warn(message, InputWarning, stacklevel=2)
         if notebook:
             if progress:

@@ -1,13 +1,14 @@
 """A study's `[instances]`: from a recipe, from files, or from benchmark graphs."""
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from workbench.errors import InputError, listing, naming, refuse_unknown
+from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
 from workbench.files import generate, read
 from workbench.files.generating import recipe_options
 from workbench.files.reading import parse_json, read_options
@@ -24,7 +25,12 @@ from workbench.study.specification.grids import (
     varying_keys,
 )
 from workbench.study.specification.problems import Problem, problem_of
-from workbench.study.specification.references import References, RowValues, file_and_column
+from workbench.study.specification.references import (
+    References,
+    RowValues,
+    TableValues,
+    file_and_column,
+)
 from workbench.study.specification.rows import located
 from workbench.study.specification.sources import SOURCES, Source, sources_of
 from workbench.study.specification.study_file import Specification
@@ -77,6 +83,8 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
         own = list(_instances(group, sources, copies, factors, study, references, problems))
         if references:
             references.warn_of_gaps()
+        if isinstance(references, TableValues) and (doubt := references.mismatch(as_listed(own))):
+            warnings.warn(f"{doubt}. For now, the lowest value counts", InputWarning, stacklevel=2)
         instances += own
         if sources:
             read_in += own
@@ -91,11 +99,16 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     return [item for item in instances if item.name not in names], generated + held_out
 
 
+def as_listed(instances: Sequence[Instance]) -> list[tuple[str, str, dict[str, Any]]]:
+    """Return what a table of values knows each instance by."""
+    return [(item.name, item.origin, json.loads(item.text)) for item in instances]
+
+
 def _references(group: dict[str, Any], sources: list[Source], folder: Path) -> References | None:
     """A named benchmark brings its best known values, unless the study changes its lines."""
     column = group.get("reference")
     if column is None and isinstance(group.get("rows"), str) and sources[0].has_best_known:
-        return References(located(group["rows"], folder), "best_known")
+        return TableValues(located(group["rows"], folder), "best_known")
     if sources and all(source.cells for source in sources):
         stated = {source.fields.get("problem", DEFAULT_PROBLEM) for source in sources}
         changes = {k for k, v in _options(group).items() if k != "problem" or stated != {str(v)}}
@@ -106,7 +119,7 @@ def _references(group: dict[str, Any], sources: list[Source], folder: Path) -> R
             rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
             benchmark = group.get("rows", "otto")
             return RowValues(rows, f"the {column.replace('_', ' ')} values of {benchmark}")
-    return None if column is None else References(*file_and_column(group, folder))
+    return None if column is None else TableValues(*file_and_column(group, folder))
 
 
 def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
@@ -199,6 +212,7 @@ def _lines(
     if sources:
         given = sources[0].fields.get("problem")
         known = read_options(given if isinstance(given, type) else kind)
+        _refuse_recipe_options([key for key in options if key not in known], kind)
         refuse_unknown("[instances] key", options, ["problem", *known, *_NOT_FACTORS])
     else:
         problem = kind or problem_named(DEFAULT_PROBLEM)
@@ -217,6 +231,16 @@ def _lines(
             fields = {"seed": seed_of(seed, origin), **source.fields, **options}
             shown = {key: fields[key] for key in telling if key in source.fields}
             yield origin, shown, source.levels, read(source.content, **fields)
+
+
+def _refuse_recipe_options(keys: list[str], kind: type[Line] | None) -> None:
+    of_the_recipe = ["tasks", "order_strength", *(recipe_options(kind) if kind and keys else ())]
+    if misplaced := [key for key in keys if key in of_the_recipe]:
+        raise InputError(
+            f"[instances] takes {listing(misplaced)} only where it generates lines, and here it "
+            "reads them. Remove that from the study file, or override the whole table, as in "
+            "instances={problem = '...', files = '...'}"
+        )
 
 
 def _telling_fields(sources: list[Source]) -> list[str]:

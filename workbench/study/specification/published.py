@@ -1,16 +1,20 @@
 """`[[published]]`: a paper's results, to be compared beside the study's solvers."""
 
-import json
 import warnings
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
 
 from workbench.errors import InputError, InputWarning, listing
 from workbench.settings import Settings
 from workbench.study.specification.cell_code import PREFIX
-from workbench.study.specification.instances import Instance
-from workbench.study.specification.references import References
+from workbench.study.specification.instances import Instance, as_listed
+from workbench.study.specification.references import TableValues
 from workbench.study.specification.study_file import Specification
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _Table(Settings):
@@ -28,12 +32,13 @@ class Published(NamedTuple):
 
 def read_published(study: Specification, instances: list[Instance]) -> list[Published]:
     found = []
-    for name, file in _columns(study):
-        table = References(study.folder / file, name)
-        by_instance = {
-            item.name: table.values_for(item.name, item.origin, json.loads(item.text))
-            for item in instances
-        }
+    columns = _columns(study)
+    listed = as_listed(instances) if columns else []
+    for name, file in columns:
+        table = TableValues(study.folder / file, name)
+        if mismatch := table.mismatch(listed):
+            raise InputError(f"[[published]] {mismatch}")
+        by_instance = {item[0]: table.values_for(*item) for item in listed}
         absent = [instance for instance, values in by_instance.items() if not values]
         if len(absent) == len(instances):
             raise InputError(
@@ -45,6 +50,31 @@ def read_published(study: Specification, instances: list[Instance]) -> list[Publ
             warnings.warn(message, InputWarning, stacklevel=2)
         found.append(Published(name, file, {key: own for key, own in by_instance.items() if own}))
     return found
+
+
+def refuted_values(published: Sequence[Published], runs: "pd.DataFrame") -> list[str]:
+    """Return a sentence for each method that has printed values below the runs' lower bounds."""
+    bounds = runs.groupby("instance")["bound"].max().dropna().to_dict() if published else {}
+    sentences = []
+    for method in published:
+        below = [
+            f"{instance} ({min(values):.12g} against {bounds[instance]:.12g})"
+            for instance, values in method.objectives.items()
+            if instance in bounds and _is_below(min(values), bounds[instance])
+        ]
+        if below:
+            sentences.append(
+                f"The printed values of {method.name} are below this study's lower bound on "
+                f"{listing(below, 3)}. They are compared as printed, so check that they are "
+                "objectives of the same problem and instances."
+            )
+    return sentences
+
+
+def _is_below(printed: float, bound: float) -> bool:
+    """A paper may have rounded an objective down, by half of its last digit."""
+    last_digit = min(0, int(Decimal(f"{printed:.12g}").as_tuple().exponent))
+    return printed + 10.0**last_digit / 2 < bound
 
 
 def printed_names(study: Specification) -> list[str]:

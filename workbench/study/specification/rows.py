@@ -76,7 +76,9 @@ def factor_columns(
 
     If none are, a table of files gives those that are not `used` otherwise and form groups.
     """
-    columns = {name: [_level(row.cells.get(name, "")) for row in rows] for name in rows[0].cells}
+    columns = {
+        name: [cell_value(row.cells.get(name, "")) for row in rows] for name in rows[0].cells
+    }
     if chosen is not None:
         names = list(map(str, chosen if isinstance(chosen, list) else [chosen]))
         refuse_unknown("column in [instances] factors:", names, columns)
@@ -92,7 +94,7 @@ def factor_columns(
     }
 
 
-def _level(text: str) -> object:
+def cell_value(text: str) -> object:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text) if text.lower().lstrip("+-")[:3] not in ("inf", "nan") else text

@@ -18,17 +18,13 @@ from workbench.resources import shipped, shipped_studies
 from workbench.settings import Settings, Significance
 from workbench.study.specification.cell_code import PREFIX, find_cell_object, name_of
 from workbench.study.specification.measures import MEASURED, SIMULATED, TABULATED
-from workbench.study.specification.toml_text import Overrides, parse_overrides, parse_toml
+from workbench.study.specification.overrides import apply_overrides, are_lines
+from workbench.study.specification.toml_text import Overrides, groups_of, parse_toml
 
 FORMAT = 1
 _TABLES = ("instances", "solver", "conditions", "budget", "confirmation", "published", "report")
-_COMPLETING_KEYS = {
-    "solver": ("name", "command", "calibrated_in"),
-    "instances": ("problem", "files", "graphs", "set", "rows", "lines", "stored"),
-}
 #: A confirmation tries the first choice, and one setting to take its place. Then come the defaults.
 MOST_CANDIDATES = 2
-_EFFORTS = ("evaluations", "evaluations_per_task", "seconds", "milliseconds_per_task")
 
 
 class Budget(Settings):
@@ -117,7 +113,7 @@ class Specification:
 
     def groups(self, table: str) -> list[dict[str, Any]]:
         """Return `[instances]` or `[solver]` as a list; a file may repeat either as `[[...]]`."""
-        return _groups(self.data, table)
+        return groups_of(self.data, table)
 
     def table(self, name: str) -> dict[str, Any]:
         """Return a table that may appear only once; it is empty if the study has none."""
@@ -142,13 +138,7 @@ def load_specification(
             data = {"name": path.stem, **parse_toml(decode(read_bytes(path)))}
         folder = path.parent
     with naming(path and study):
-        for key, value in parse_overrides(overrides).items():
-            if isinstance(overrides, Mapping) and key in tables and _is_partial_table(key, value):
-                _merge(data, key, value)
-                continue
-            if "." in key:
-                refuse_unknown("table to override", [key.partition(".")[0]], tables)
-            _override(data, key, value)
+        apply_overrides(data, overrides, tables, folder)
         _refuse_newer_format(data)
         refuse_unknown("key", data, [*_Head.model_fields, *tables])
         return specification_of(data, folder)
@@ -168,7 +158,7 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
     """Check everything but the instances and solvers, which are checked as they are expanded."""
     _refuse_newer_format(data)
     objects: dict[str, Any] = {}
-    if _are_lines(data.get("instances")):
+    if are_lines(data.get("instances")):
         data = data | {"instances": {"lines": data["instances"]}}
     try:
         text = json.dumps(data, allow_nan=False, default=lambda thing: _named(thing, objects))
@@ -179,7 +169,7 @@ def specification_of(data: dict[str, Any], folder: Path) -> Specification:
         raise InputError("values must be text, finite numbers, true, false or lists") from None
     _single(data, "budget")
     _single(data, "conditions")
-    if missing := [table for table in ("instances", "solver") if not _groups(data, table)]:
+    if missing := [table for table in ("instances", "solver") if not groups_of(data, table)]:
         raise InputError(f"the table [{missing[0]}] is missing")
     head = _Head.parse({key: data[key] for key in _Head.model_fields if key in data}, "key")
     report = _report_of(data, head)
@@ -198,7 +188,7 @@ def _report_of(data: dict[str, Any], head: _Head) -> Report:
         refuse_unknown("[report] response for fronts", [report.response], responses)
     else:
         report = Report.parse(given, "[report] key")
-    if not any(map(_may_report_more, _groups(data, "solver"))) and head.objectives is None:
+    if not any(map(_may_report_more, groups_of(data, "solver"))) and head.objectives is None:
         if report.response in INDICATORS:
             raise InputError(
                 f"{report.response} is a measure of fronts; begin the study with a line such as "
@@ -215,7 +205,7 @@ def _report_of(data: dict[str, Any], head: _Head) -> Report:
 
 def _simulates(data: Mapping[str, Any], report: Report) -> bool:
     """A user's solver may report a reliability of its own, whose direction `maximise` gives."""
-    has_own_solver = any(map(_may_report_more, _groups(data, "solver")))
+    has_own_solver = any(map(_may_report_more, groups_of(data, "solver")))
     return report.cv is not None or not has_own_solver
 
 
@@ -224,11 +214,6 @@ def _copied(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _copied(item) for key, item in value.items()}
     return list(map(_copied, value)) if isinstance(value, list) else value
-
-
-def _are_lines(value: object) -> bool:
-    items = value if isinstance(value, list | tuple) else [value]
-    return any(isinstance(item, Line) for item in items)
 
 
 def _named(thing: object, objects: dict[str, Any]) -> str:
@@ -247,60 +232,8 @@ def _may_report_more(solver: Mapping[str, Any]) -> bool:
     return "name" not in solver or "command" in solver or ":" in str(solver.get("name"))
 
 
-def _groups(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
-    value = data.get(table, [])
-    groups = value if isinstance(value, list) else [value]
-    if not all(isinstance(group, dict) for group in groups):
-        raise InputError(f"'{table}' must be a table: write [{table}] on a line, then its keys")
-    return groups
-
-
 def _single(data: Mapping[str, Any], table: str) -> dict[str, Any]:
-    groups = _groups(data, table)
+    groups = groups_of(data, table)
     if len(groups) > 1:
         raise InputError(f"[{table}] may appear only once")
     return groups[0] if groups else {}
-
-
-def _is_partial_table(key: str, value: object) -> bool:
-    """Say whether a nested override only changes some keys. A complete table stands alone."""
-    if not isinstance(value, Mapping):
-        return False
-    return not any(name in value for name in _COMPLETING_KEYS.get(key, ()))
-
-
-def _merge(data: dict[str, Any], table: str, values: Mapping[str, Any]) -> None:
-    data.setdefault(table.partition(".")[0], {})
-    for key, value in values.items():
-        if str(key).isdigit() and isinstance(value, Mapping):  # One of several [[tables]].
-            _merge(data, f"{table}.{key}", value)
-        else:
-            _override(data, f"{table}.{key}", value)
-    if table == "budget":  # Each kind of budget has pushed out the one before it.
-        data["budget"] = {**next(iter(_groups(data, "budget")), {}), **values}
-
-
-def _override(data: dict[str, Any], dotted: str, value: Any) -> None:
-    table, *path = dotted.split(".")
-    if table == "confirmation" and not path and isinstance(value, bool):
-        previous = data.pop(table, {})
-        data |= {table: previous} if value else {}
-        return
-    if not path:
-        data[table] = value
-        return
-    if _are_lines(data.setdefault(table, {})):
-        data[table] = {"lines": data[table]}
-    groups = _groups(data, table)
-    if path[0].isdigit() and len(path) > 1:
-        if not 1 <= (number := int(path.pop(0))) <= len(groups):
-            raise InputError(f"cannot set {dotted}: there are {len(groups)} [[{table}]] tables")
-        groups = [groups[number - 1]]
-    for group in [group for group in groups if path[0] in group] or groups:
-        for step in path[:-1]:
-            if not isinstance(group := group.setdefault(step, {}), dict):
-                raise InputError(f"cannot set {dotted}: '{step}' is not a table")
-        if [table, *path][-2] == "budget" and path[-1] in _EFFORTS:
-            for effort in _EFFORTS:  # A new kind of budget takes the old one's place.
-                group.pop(effort, None)
-        group[path[-1]] = value

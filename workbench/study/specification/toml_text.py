@@ -71,3 +71,12 @@ def split_overrides(overrides: Iterable[str] | str | None) -> list[str]:
     if not isinstance(overrides, Iterable | None):
         raise InputError(f"overrides must be KEY=VALUE text or a mapping, not {overrides!r}")
     return [item for item in map(str, overrides or ()) if item.strip()]
+
+
+def groups_of(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
+    """Return a table as a list, since a file may repeat it as `[[...]]`."""
+    value = data.get(table, [])
+    groups = value if isinstance(value, list) else [value]
+    if not all(isinstance(group, dict) for group in groups):
+        raise InputError(f"'{table}' must be a table: write [{table}] on a line, then its keys")
+    return groups

@@ -6,7 +6,7 @@ from workbench.errors import InputError
 from workbench.study.analysis.models import setting_names
 from workbench.study.designs import design_of
 from workbench.study.results import StudyResults
-from workbench.study.specification.published import solver_label
+from workbench.study.specification.published import refuted_values, solver_label
 from workbench.study.tables.runs_reader import Roles
 
 _RELATIVE = ("rpd", "deviation")
@@ -65,6 +65,7 @@ def _with_published(
     if roles.response != "objective":
         remarks.append(f"The published results are left out, as they have no {roles.response}.")
         return table
+    remarks += refuted_values(results.published, results.table)
     rows = [
         (instance, item.name, value)
         for item in results.published
