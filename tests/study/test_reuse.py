@@ -1,6 +1,9 @@
 """A stored run is reused until a file that it used has changed, or beyond that on request."""
 
 import shutil
+import sqlite3
+import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -58,6 +61,33 @@ def test_it_does_not_matter_how_the_file_was_loaded(loader, tmp_path):
     assert mark(tmp_path) == 1
     set_mark(tmp_path / "helper.py", 2)
     assert mark(tmp_path) == 2
+
+
+@pytest.mark.parametrize("address", ["file", "file.as_uri() + '?mode=ro', uri=True"])
+def test_a_database_that_is_read_is_watched_and_exported(address, tmp_path, cli):
+    write_study(
+        tmp_path,
+        "import pathlib, sqlite3\nfile = pathlib.Path(__file__).with_name('my data.sqlite')\n"
+        f"MARK = sqlite3.connect({address}).execute('PRAGMA user_version').fetchone()[0]",
+    )
+    for value in (1, 2):
+        with closing(sqlite3.connect(tmp_path / "my data.sqlite")) as database:
+            database.execute(f"PRAGMA user_version = {value}")
+        assert [mark(tmp_path), mark(tmp_path), stored_runs(tmp_path / "out")] == [value] * 3
+    cli("export", "out", "--out", "paper.zip")
+    with zipfile.ZipFile(tmp_path / "paper.zip") as archive:
+        assert any(name.endswith("my data.sqlite") for name in archive.namelist())
+
+
+def test_a_database_that_is_written_repeats_no_run(tmp_path):
+    write_study(
+        tmp_path,
+        "import pathlib, sqlite3\nfile = pathlib.Path(__file__).with_name('log.sqlite')\n"
+        "sqlite3.connect(file).executescript('INSERT INTO log VALUES (1)')\nMARK = 1",
+    )
+    with closing(sqlite3.connect(tmp_path / "log.sqlite")) as database:
+        database.execute("CREATE TABLE log (entry)")
+    assert [mark(tmp_path), mark(tmp_path), stored_runs(tmp_path / "out")] == [1, 1, 1]
 
 
 def test_kept_runs_are_recorded_and_still_watched(tmp_path, cli):

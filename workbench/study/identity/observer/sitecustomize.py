@@ -95,8 +95,27 @@ def _opened(file: object, flags: int) -> None:
         raise FileNotFoundError(path)
     elif path.endswith(_CODE):
         _note("code", path)
-    elif path.startswith(_STUDY) and os.sep + "." not in path[len(_STUDY) - 1 :]:
+    elif _is_the_studys(path):
         _note("data", path)
+
+
+def _is_the_studys(path: str) -> bool:
+    return path.startswith(_STUDY) and os.sep + "." not in path[len(_STUDY) - 1 :]
+
+
+def _connected(database: object) -> None:
+    """SQLite opens its file by itself. Like a program's argument, that may be input or output."""
+    if not isinstance(database, (str, bytes, os.PathLike)):
+        return
+    name = os.fsdecode(database)
+    if name.startswith("file:"):
+        from urllib.parse import urlsplit
+        from urllib.request import url2pathname
+
+        name = url2pathname(urlsplit(name).path)
+    path = os.path.abspath(name)
+    if _is_the_studys(path):
+        _note("argument", path)
 
 
 def _started(command: str | list[str] | tuple[str, ...], folder: str | None) -> None:
@@ -132,6 +151,8 @@ def _audit(event: str, arguments: tuple) -> None:
         _began_to_use_numba()
     elif event == "ctypes.dlopen" and arguments[0]:
         _started([arguments[0]], "")
+    elif event == "sqlite3.connect":
+        _connected(arguments[0])
     elif event == "subprocess.Popen":
         _started(arguments[1], arguments[2])
     elif event == "os.system":
