@@ -18,7 +18,7 @@ _OPTIONS = (
 )
 # Text in single quotes is the user's own, or a whole command, and stays as it is.
 _FLAG = re.compile(
-    r"(?<!\w)'[^']*'|(?<![\w-])--(?:set (?P<key>\w+)=(?P<setting>[\w-]+)|(?P<set>set)\b"
+    r"(?<!\w)'[^']*'|(?<![\w-])--(?:set (?P<key>\w+)=(?P<setting>\d+\.\d+|[\w-]+)|(?P<set>set)\b"
     rf"|(?P<name>{'|'.join(_OPTIONS)})(?![\w-])"
     r"(?: (?P<value>\"[^\"]*\"|\w+=\S*\w|[\w.]+:\w+|worst))?)"
 )
@@ -26,7 +26,12 @@ _FLAG = re.compile(
 
 def for_the_caller(message: str) -> str:
     """Turn `--instance "size"` into `instance="size"`, unless the command is running."""
-    return message if os.environ.get(IN_A_COMMAND) else _FLAG.sub(_as_keyword, message)
+    return message if os.environ.get(IN_A_COMMAND) else with_keywords(message)
+
+
+def with_keywords(message: str) -> str:
+    """Reword the flags for any caller. A study file's keys are spelt like keyword arguments."""
+    return _FLAG.sub(_as_keyword, message)
 
 
 def mentions_option(message: str, name: str) -> bool:
@@ -36,7 +41,8 @@ def mentions_option(message: str, name: str) -> bool:
 
 def _as_keyword(found: re.Match[str]) -> str:
     if found["key"]:
-        return f'{found["key"]}="{found["setting"]}"'
+        quote = "" if found["setting"][0].isdigit() else '"'
+        return f"{found['key']}={quote}{found['setting']}{quote}"
     if found["set"]:
         return "`overrides`"
     if not found["name"]:

@@ -20,6 +20,15 @@ def test_the_same_fault_advises_each_caller_in_its_own_terms(cli, tmp_path):
         wb.read(tmp_path / "tasks.csv", "multi-manned", cycle_time=5)
 
 
+def test_a_study_advises_its_own_keys(cli, tmp_path):
+    wb.write(wb.generate("simple", 5), tmp_path / "a.json")
+    (tmp_path / "s.toml").write_text(
+        '[instances]\nproblem = "stochastic"\nfiles = "a.json"\n[solver]\nname = "auto"\n'
+    )
+    said = cli("run", "s.toml", "--dry-run", status=2).stderr
+    assert "as in cv=0.1 (in a study, under [instances])" in said
+
+
 def test_notes_of_a_comparison_advise_keywords():
     table = pd.DataFrame({"instance": list("abc"), "GA": [1, 2, 3], "SA": [2, None, 4]})
     assert 'missing="worst"' in str(wb.compare(table))

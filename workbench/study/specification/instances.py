@@ -4,10 +4,12 @@ import json
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+from workbench.advice import with_keywords
 from workbench.errors import InputError, InputWarning, listing, naming, refuse_unknown
 from workbench.files import generate, read
 from workbench.files.generating import recipe_options
@@ -80,7 +82,8 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     for group, sources in zip(groups, all_sources, strict=True):
         references = _references(group, sources, study.folder)
         copies = [str(copy) for copy in range(1, _count(group) + 1)]
-        own = list(_instances(group, sources, copies, factors, study, references, problems))
+        with _advising_keys():
+            own = list(_instances(group, sources, copies, factors, study, references, problems))
         if references:
             references.warn_of_gaps()
         if isinstance(references, TableValues) and (doubt := references.mismatch(as_listed(own))):
@@ -97,6 +100,18 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     held_out = _held_out(study, read_in) if study.confirmation and read_in else []
     names = {item.name for item in held_out}
     return [item for item in instances if item.name not in names], generated + held_out
+
+
+@contextmanager
+def _advising_keys() -> Iterator[None]:
+    """A line's errors advise the flags of `workbench solve`, which a study does not take."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error.args[0])
+        if with_keywords(message) == message:
+            raise
+        raise InputError(f"{with_keywords(message)} (in a study, under [instances])") from None
 
 
 def as_listed(instances: Sequence[Instance]) -> list[tuple[str, str, dict[str, Any]]]:
