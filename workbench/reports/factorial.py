@@ -153,10 +153,10 @@ class FactorialReport(StudyReport):
         if len(self.results.setting_levels) > 1 or "rpd" not in table or not table["rpd"].count():
             return []
         proven = (table["status"] == "optimal").sum()
-        return [
-            f"Runs that are proven optimal: {proven:,} of {len(table):,}. "
-            f"The mean RPD is {table['rpd'].mean():.2f}%."
-        ]
+        sentence = f"Runs that are proven optimal: {proven:,} of {len(table):,}."
+        if self.results.published:  # Their comparison has a mean RPD that counts them in.
+            return [sentence]
+        return [f"{sentence} The mean RPD is {table['rpd'].mean():.2f}%."]
 
     def _why_nothing_varies(self) -> str:
         return "no solver setting varies" if self.verdicts.across else self.verdicts.obstacle
