@@ -134,10 +134,13 @@ def test_tuning_resumes_and_is_the_same_for_any_number_of_jobs(run, tmp_path):
     assert results.confirmation.table.query("role == 'recommended'")["loss"].mean() < 0.5
     assert results.verdicts.importance["factor"].iloc[-1] == "idle"
     assert "its own score flatters it" in page(results)
+    assert "ended after" not in page(results)
 
 
 def test_tuning_a_small_grid_ends(run):
-    assert len(run("tune", {"kind": ["a", "b"]}, tune={"runs": 100}).table) == 10
+    results = run("tune", {"kind": ["a", "b"]}, tune={"runs": 100})
+    assert len(results.table) == 10
+    assert "ended after 10 of its 100 runs" in results.verdicts.early_end
 
 
 @pytest.mark.parametrize(

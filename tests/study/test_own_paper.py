@@ -121,6 +121,28 @@ def test_a_grid_skips_duplicates_and_tests_the_conditional_factor_where_it_matte
     report.confirmation()
 
 
+def test_a_tuning_whose_favourite_has_no_range_uses_all_its_runs(folder):
+    (folder / "kinds.py").write_text(
+        "def solve(line, kind, heat=1, cooling=1, tenure=1):\n"
+        "    stations = [[line.graph.ids[task]] for task in line.graph.order]\n"
+        "    return {'balance': stations, 'loss': {'rule': 1, 'sa': 2 + heat, 'tabu': 3}[kind]}\n"
+    )
+    ranges = {name: {"min": 0.1, "max": 9.0} for name in ("heat", "cooling", "tenure")}
+    study = {
+        "design": "tune",
+        "instances": {"tasks": 5},
+        "solver": {"name": "kinds:solve", "kind": ["rule", "sa", "tabu"], **ranges},
+        "conditions": {name: {"kind": "tabu" if name == "tenure" else "sa"} for name in ranges},
+        "report": {"response": "loss"},
+        "tune": {"runs": 60},
+    }
+    results = wb.run_study(study, "out", **QUIET)
+    assert results.verdicts.recommended == {"kind": "rule"}
+    assert len(results.table) == 60
+    longer = wb.run_study(study, "out", {"tune.runs": 64}, **QUIET)
+    assert longer.setting_levels[:60] == results.setting_levels
+
+
 @pytest.mark.parametrize("design", ["full", "race", "tune"])
 def test_a_parameter_that_does_not_matter_is_not_recommended(folder, design):
     study = conditional_study(

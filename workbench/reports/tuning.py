@@ -27,20 +27,27 @@ class TuningReport(StudyReport):
             findings.append(
                 f"It is the best of {len(trials):,} trials, so its own score flatters it."
             )
+        if early_end := self._verdicts.early_end:
+            findings.append(early_end)
         if found.levels and not self.results.confirmation:
             findings.append("Its gain is unknown. Add a [confirmation] table to measure it.")
         summary = self.say_findings([*findings, *self.confirmed()])
         means = trials.iloc[:, -1].rename(self.results.response)
         self.page.figure(tuning_progress(means, self.study.report.minimise), "progress")
         self.page.bullets([self.reference(), self.effort()])
-        self.page.summary(self.gaps(), summary, self._verdicts.importance)
+        self.page.summary(self.gaps(), summary, self._verdicts.importance, self._left_out())
+
+    def _left_out(self) -> str:
+        verdicts = self._verdicts
+        names = [name for name in verdicts.factors if name not in verdicts.fitted]
+        return f"Left out, as only some trials have them: {listing(names)}." if names else ""
 
     def importance(self) -> None:
         """Show how much of the trials' differences each parameter accounts for."""
         verdicts = self._verdicts
         self.page.table(verdicts.importance, "importance")
-        if conditional := [name for name in verdicts.factors if name not in verdicts.fitted]:
-            self.page.say(f"Left out, as only some trials have them: {listing(conditional)}.")
+        if left_out := self._left_out():
+            self.page.say(left_out)
         if verdicts.surface:
             self.page.say(
                 "This is the share of the differences between trials that a quadratic fit loses "

@@ -9,6 +9,7 @@ from workbench.errors import InputError
 from workbench.stats.surface import Surface
 from workbench.study.analysis.verdicts import Verdicts
 from workbench.study.specification.ranges import Range
+from workbench.study.store.stored_study import StoredStudy
 
 
 class _OverRanges(Verdicts):
@@ -79,6 +80,22 @@ class TuningVerdicts(_OverRanges):
     """The recommended setting is the best trial. Trials follow results, so nothing is tested."""
 
     _is_tested = False
+
+    def __init__(self, results: StoredStudy, most_runs: int) -> None:
+        super().__init__(results)
+        self._most_runs = most_runs
+
+    @property
+    def early_end(self) -> str:
+        """A sentence, if the tuning came to its end with runs left for further trials."""
+        made = len(self.results.table)
+        runs_a_trial = made // len(self.results.setting_levels)
+        if made + runs_a_trial > self._most_runs or not self.results._description.get("finished"):
+            return ""
+        return (
+            f"The tuning ended after {made:,} of its {self._most_runs:,} runs, because the tuner "
+            "kept proposing settings that had been tried."
+        )
 
     def anova(self) -> None:
         return None

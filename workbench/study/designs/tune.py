@@ -84,7 +84,7 @@ class Tuning(Design):
     def verdicts(self, results: StoredStudy) -> "TuningVerdicts":
         from workbench.study.analysis.range_verdicts import TuningVerdicts
 
-        return TuningVerdicts(results)
+        return TuningVerdicts(results, self.options.runs)
 
 
 def _earlier_trials(plan: Plan, most: int, number: int, runner: Runner) -> EarlierTrials:

@@ -56,6 +56,7 @@ class _Tuning:
         self._levels = first.maker.dimensions
         self._space = {k: _distribution(optuna.distributions, v) for k, v in self._levels.items()}
         self._tuner = _new_tuner(optuna, first.study.head.seed)
+        self._drawer = _new_tuner(optuna, first.study.head.seed, is_random=True)
         self._scores = _Scores(self.plan)
         #: Each setting's position, and that of each proposal so far with its parameters.
         self._numbers: dict[str, int] = {}
@@ -68,7 +69,7 @@ class _Tuning:
         most_proposals = _MOST_PROPOSALS_A_TRIAL * plan.room
         while len(settings) < plan.room and len(self._proposals) < most_proposals:
             known = len(settings)
-            trials = [self._tuner.ask(self._space) for _ in range(min(_BATCH, plan.room - known))]
+            trials = [self._ask() for _ in range(min(_BATCH, plan.room - known))]
             numbers = [self._propose(trial.params) for trial in trials]
             if any(a.factors != b.factors for a, b in zip(settings, earlier, strict=False)):
                 return None
@@ -93,20 +94,35 @@ class _Tuning:
         self._scores.extend(range(len(self.plan.settings)), self._evaluate)
         self._tell_anew()
 
-    def _propose(self, parameters: dict[str, Any]) -> int:
-        """Return the position of a proposal's setting, having added it if it is new."""
-        values = {
+    def _ask(self) -> Any:
+        """Ask for a trial. Under conditions, a random draw takes the place of a repetition.
+
+        The tuner would otherwise go on varying parameters that do not matter in its favourite.
+        """
+        trial = self._tuner.ask(self._space)
+        if self.plan.maker.conditions and self._identity(trial.params) in self._numbers:
+            self._tuner.tell(trial, state=self._optuna.trial.TrialState.FAIL)
+            self._tuner.enqueue_trial(self._drawer.ask(self._space).params)
+            trial = self._tuner.ask(self._space)
+        return trial
+
+    def _values(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return {
             key: given.nearest(parameters[key])
             if isinstance(given, Range)
             else given[parameters[key]]
             for key, given in self._levels.items()
         }
+
+    def _identity(self, parameters: dict[str, Any]) -> str:
         maker = self.plan.maker
-        number = self._numbers.setdefault(
-            maker.what_matters(maker.completed(values)), len(self._numbers)
-        )
+        return maker.what_matters(maker.completed(self._values(parameters)))
+
+    def _propose(self, parameters: dict[str, Any]) -> int:
+        """Return the position of a proposal's setting, having added it if it is new."""
+        number = self._numbers.setdefault(self._identity(parameters), len(self._numbers))
         if number == len(self.plan.settings):
-            self.plan.settings.append(maker.with_values(values))
+            self.plan.settings.append(self.plan.maker.with_values(self._values(parameters)))
         self._proposals.append((parameters, number))
         return number
 
@@ -155,10 +171,12 @@ class _Scores:
         self.means = [float(np.mean(scores[counted])) for scores in self._by_instance]
 
 
-def _new_tuner(optuna: Any, seed: int) -> Any:
+def _new_tuner(optuna: Any, seed: int, is_random: bool = False) -> Any:
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
+        if is_random:
+            return optuna.create_study(sampler=optuna.samplers.RandomSampler(seed % 2**32))
         with warnings.catch_warnings(action="ignore"):  # It calls these options experimental.
             sampler = optuna.samplers.TPESampler(seed=seed % 2**32, **_SAMPLER)
         return optuna.create_study(sampler=sampler)
