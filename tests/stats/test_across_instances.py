@@ -173,7 +173,7 @@ def test_each_residual_check_on_pure_noise(design):
     table, factors, order = {
         "case 11": (pd.read_csv(CASES / "11-false-variance-alarm.csv"), "pop pc pm elite", 1),
         "two runs a cell": (null_grid(2, (3, 2, 3)), "a b c", 3),
-        "blocks": (null_grid(10, (2,)), "instance a", 1),
+        "blocks": (null_grid(10, (3,)), "instance a", 1),
     }[design]
     random = np.random.default_rng(2)
     data = observe(table.assign(y=random.normal(size=len(table))), "y", factors.split())
@@ -184,6 +184,16 @@ def test_each_residual_check_on_pure_noise(design):
         failures += residual_checks(model, 0.05)["verdict"].to_numpy() == "fails"
     assert (failures / STUDIES <= 0.07).all()
     assert (failures / STUDIES >= 0.02).all()
+
+
+def test_blocks_of_two_say_nothing_of_the_variances():
+    """The two levels' residuals are mirror images, so any verdict would come from rounding."""
+    table = null_grid(10, (2,))
+    random = np.random.default_rng(2)
+    for _ in range(20):
+        table["y"] = random.normal(size=len(table))
+        checks = wb.analyse(table, "y", "instance,a", interactions=1).checks.set_index("check")
+        assert checks.loc["equal variance", "verdict"] == "too few data"
 
 
 def test_case_11_is_analysed_by_main_effects_and_raises_no_alarm():
