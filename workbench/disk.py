@@ -1,5 +1,6 @@
-"""Writing a file whole or not at all."""
+"""Finding files by a pattern, and writing a file whole or not at all."""
 
+import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,3 +49,9 @@ def replace_file(path: Path, content: str | bytes) -> None:
             raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def matching_files(pattern: str, folder: Path) -> list[str]:
+    """Return the files that a pattern matches, in order, by their paths from the folder."""
+    names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)
+    return sorted(name for name in names if (folder / name).is_file())

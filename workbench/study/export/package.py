@@ -109,9 +109,8 @@ def _add_published(contents: Contents, results: StudyResults, study: dict[str, A
             for replication, value in enumerate(values, 1)
         ]
         path = Path("published", f"{number}-{Path(item.file).stem}.csv")
-        text = table_content(
-            pd.DataFrame(rows, columns=["instance", "replication", item.name]), path
-        )
+        table = pd.DataFrame(rows, columns=["instance", "replication", item.name])
+        text = table_content(table, path)
         contents.files[path.as_posix()] = str(text).encode()
         tables.append({"file": path.as_posix(), "columns": [item.name]})
     if tables:

@@ -29,18 +29,15 @@ from workbench.study.specification.grids import (
 from workbench.study.specification.problems import Problem, problem_of
 from workbench.study.specification.references import (
     References,
-    RowValues,
     TableValues,
-    file_and_column,
+    references_of,
 )
-from workbench.study.specification.rows import located
 from workbench.study.specification.sources import SOURCES, Source, sources_of
 from workbench.study.specification.study_file import Specification
 
 _NOT_FACTORS = (*SOURCES, "count", "reference", "factors")
 _FRESH_A_COMBINATION = 10
 _ProblemOf = Callable[[type[Line]], Problem]
-_VALUES = {"best_known", "printed"}
 
 
 class Instance(NamedTuple):
@@ -80,7 +77,7 @@ def build_instances(study: Specification) -> tuple[list[Instance], list[Instance
     instances = []
     read_in = []
     for group, sources in zip(groups, all_sources, strict=True):
-        references = _references(group, sources, study.folder)
+        references = references_of(group, _options(group), sources, study.folder)
         copies = [str(copy) for copy in range(1, _count(group) + 1)]
         with _advising_keys():
             own = list(_instances(group, sources, copies, factors, study, references, problems))
@@ -117,24 +114,6 @@ def _advising_keys() -> Iterator[None]:
 def as_listed(instances: Sequence[Instance]) -> list[tuple[str, str, dict[str, Any]]]:
     """Return what a table of values knows each instance by."""
     return [(item.name, item.origin, json.loads(item.text)) for item in instances]
-
-
-def _references(group: dict[str, Any], sources: list[Source], folder: Path) -> References | None:
-    """A named benchmark brings its best known values, unless the study changes its lines."""
-    column = group.get("reference")
-    if column is None and isinstance(group.get("rows"), str) and sources[0].has_best_known:
-        return TableValues(located(group["rows"], folder), "best_known")
-    if sources and all(source.cells for source in sources):
-        stated = {source.fields.get("problem", DEFAULT_PROBLEM) for source in sources}
-        changes = {k for k, v in _options(group).items() if k != "problem" or stated != {str(v)}}
-        if column is None and not changes and "best_known" in sources[0].cells:
-            column = "best_known"
-        if isinstance(column, str) and not Path(column).suffix:
-            refuse_unknown("reference of these rows:", [column], _VALUES & sources[0].cells.keys())
-            rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
-            benchmark = group.get("rows", "otto")
-            return RowValues(rows, f"the {column.replace('_', ' ')} values of {benchmark}")
-    return None if column is None else TableValues(*file_and_column(group, folder))
 
 
 def graphs_of(origins: Sequence[str], texts: Sequence[str]) -> list[str]:
@@ -249,7 +228,7 @@ def _lines(
 
 
 def _refuse_recipe_options(keys: list[str], kind: type[Line] | None) -> None:
-    of_the_recipe = ["tasks", "order_strength", *(recipe_options(kind) if kind and keys else ())]
+    of_the_recipe = ["tasks", "order_strength", *(recipe_options(kind) if kind else ())]
     if misplaced := [key for key in keys if key in of_the_recipe]:
         raise InputError(
             f"[instances] takes {listing(misplaced)} only where it generates lines, and here it "

@@ -3,9 +3,11 @@
 import glob
 import re
 from collections.abc import Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+from workbench.disk import matching_files
 from workbench.errors import InputError, refuse_unknown
 from workbench.lines import Line
 from workbench.study.specification.toml_text import Overrides, groups_of, parse_overrides
@@ -62,10 +64,11 @@ def _drop_the_old_source(data: dict[str, Any], dotted: str) -> None:
     groups = groups[int(number) - 1 : int(number)] if number else groups
     if any(new in group for group in groups):
         return
-    for group in groups:
-        others = [old for old in _KEYS_OF_A_SOURCE if {old, new} != {"graphs", "rows"}]
-        for key in [key for old in others if old in group for key in _KEYS_OF_A_SOURCE[old]]:
-            group.pop(key, None)
+    replaced = [old for old in _KEYS_OF_A_SOURCE if {old, new} != {"graphs", "rows"}]
+    for group, old in product(groups, replaced):
+        if old in group:
+            for key in _KEYS_OF_A_SOURCE[old]:
+                group.pop(key, None)
 
 
 def _located(value: Any, folder: Path, is_a_pattern: bool) -> Any:
@@ -75,15 +78,10 @@ def _located(value: Any, folder: Path, is_a_pattern: bool) -> Any:
     if not isinstance(value, str):
         return value
     pattern = value if is_a_pattern else glob.escape(value)
-    if _has_a_match(pattern, folder) or not _has_a_match(pattern, Path.cwd()):
+    if matching_files(pattern, folder) or not matching_files(pattern, Path.cwd()):
         return value
     current = str(Path.cwd())
     return str(Path(glob.escape(current) if is_a_pattern else current, value))
-
-
-def _has_a_match(pattern: str, folder: Path) -> bool:
-    names = glob.iglob(pattern, root_dir=folder, recursive=True)
-    return any((folder / name).is_file() for name in names)
 
 
 def _is_partial_table(key: str, value: object) -> bool:

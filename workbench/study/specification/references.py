@@ -12,10 +12,13 @@ from workbench.files.sheets.grid import Row, cell_text, header_position, read_sh
 from workbench.files.sheets.numbers import column_numbers
 from workbench.files.sheets.text import read_bytes
 from workbench.lines.quantities import Number
+from workbench.problems import DEFAULT_PROBLEM
 from workbench.study.specification.rows import as_key, cell_value, located
+from workbench.study.specification.sources import Source
 
 _NAMING = ("instance", "graph", "file", "name")
 _VALUE = re.compile(r"(?i)reference|best.*|optim.*|bks|objective")
+_BENCHMARK_COLUMNS = {"best_known", "printed"}
 #: Columns that tell apart the instances of one graph.
 _FIELDS = ("cycle_time", "stations", "max_workers")
 #: Columns that tell apart the runs on one instance.
@@ -151,7 +154,29 @@ def _key(name: str) -> str:
     return graph_name(re.sub(r"(?i)\.(json|csv|xlsx|txt)$", "", name))
 
 
-def file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str | None]:
+def references_of(
+    group: dict[str, Any], options: dict[str, Any], sources: list[Source], folder: Path
+) -> References | None:
+    """A named benchmark brings its best known values, unless the `options` change its lines."""
+    column = group.get("reference")
+    if column is None and isinstance(group.get("rows"), str) and sources[0].has_best_known:
+        return TableValues(located(group["rows"], folder), "best_known")
+    if sources and all(source.cells for source in sources):
+        stated = {source.fields.get("problem", DEFAULT_PROBLEM) for source in sources}
+        changes = {k for k, v in options.items() if k != "problem" or stated != {str(v)}}
+        if column is None and not changes and "best_known" in sources[0].cells:
+            column = "best_known"
+        if isinstance(column, str) and not Path(column).suffix:
+            refuse_unknown(
+                "reference of these rows:", [column], _BENCHMARK_COLUMNS & sources[0].cells.keys()
+            )
+            rows = [(source.origin, source.fields, source.cells[column]) for source in sources]
+            benchmark = group.get("rows", "otto")
+            return RowValues(rows, f"the {column.replace('_', ' ')} values of {benchmark}")
+    return None if column is None else TableValues(*_file_and_column(group, folder))
+
+
+def _file_and_column(group: Mapping[str, Any], folder: Path) -> tuple[Path, str | None]:
     """`[instances] reference` is a file, a column of the `rows` file, or a file with its column."""
     given = group["reference"]
     if isinstance(given, Mapping):

@@ -1,11 +1,11 @@
 """Where the instances of one `[instances]` table are read from, if they are not generated."""
 
-import glob
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workbench.disk import matching_files
 from workbench.errors import InputError, listing, refuse_unknown
 from workbench.files.benchmarks.datasets import find_graph, graph_name, installed, set_members
 from workbench.lines import Line, line_to_data
@@ -101,8 +101,7 @@ def _rows(names: list[str], group: dict[str, Any], study: Specification) -> list
 def _files(patterns: list[str], folder: Path) -> list[Source]:
     found: dict[str, Path] = {}
     for pattern in patterns:
-        names = sorted(glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True))
-        if not (names := [name for name in names if (folder / name).is_file()]):
+        if not (names := matching_files(pattern, folder)):
             raise InputError(f"no file matches '{pattern}' in {folder}")
         found |= {Path(name).as_posix(): folder / name for name in names}
     return [Source(origin, found[name]) for name, origin in _origins(found).items()]
