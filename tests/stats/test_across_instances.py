@@ -167,13 +167,14 @@ def test_the_chance_of_any_false_verdict(instances, levels, unequal):
     assert 0.02 <= false / STUDIES <= 0.07
 
 
-@pytest.mark.parametrize("design", ["case 11", "two runs a cell", "blocks"])
+@pytest.mark.parametrize("design", ["case 11", "two runs a cell", "blocks", "blocks of two"])
 @pytest.mark.slow
 def test_each_residual_check_on_pure_noise(design):
     table, factors, order = {
         "case 11": (pd.read_csv(CASES / "11-false-variance-alarm.csv"), "pop pc pm elite", 1),
         "two runs a cell": (null_grid(2, (3, 2, 3)), "a b c", 3),
         "blocks": (null_grid(10, (3,)), "instance a", 1),
+        "blocks of two": (null_grid(10, (2,)), "instance a", 1),
     }[design]
     random = np.random.default_rng(2)
     data = observe(table.assign(y=random.normal(size=len(table))), "y", factors.split())
@@ -183,7 +184,8 @@ def test_each_residual_check_on_pure_noise(design):
         model.residuals = model.unexplained(random.normal(size=len(table)))
         failures += residual_checks(model, 0.05)["verdict"].to_numpy() == "fails"
     assert (failures / STUDIES <= 0.07).all()
-    assert (failures / STUDIES >= 0.02).all()
+    has_a_verdict = [True, design != "blocks of two", True]  # The next test says why.
+    assert (failures / STUDIES >= 0.02).tolist() == has_a_verdict
 
 
 def test_blocks_of_two_say_nothing_of_the_variances():
